@@ -1,0 +1,78 @@
+"""The errors that sfcplan raises, and the wording that they share."""
+
+import difflib
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+Location = tuple[str | int, ...]
+MOST_FAULTS_SHOWN = 10
+
+
+class SfcplanError(Exception):
+    """The base of every error that sfcplan raises on purpose."""
+
+
+class SolverError(SfcplanError):
+    """A solver failed, or made a plan that did not pass verification."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input, and where it is."""
+
+    message: str
+    """The cause and the remedy."""
+    location: Location = ()
+    """The keys and indices that lead to the value, such as `("chains", 3, "rate")`."""
+    record: str | None = None
+    """The record as its author knows it, such as `chain 'voice'`."""
+    file: str | None = None
+    position: str | None = None
+    """The place in the file, such as `line 12`."""
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.file, self.position) if part)
+        return ": ".join(part for part in (place, self._subject(), self.message) if part)
+
+    def _subject(self) -> str:
+        if self.record is None:
+            steps = (f"[{s}]" if isinstance(s, int) else f".{s}" for s in self.location)
+            return "".join(steps).lstrip(".")
+        indices = [i for i, step in enumerate(self.location) if isinstance(step, int)]
+        inside = self.location[indices[0] + 1 :] if indices else self.location[-1:]
+        return ", ".join([self.record, *(step for step in inside if isinstance(step, str))])
+
+
+class InputError(SfcplanError, ValueError):
+    """A file, record or option cannot be used. `faults` lists everything found wrong."""
+
+    def __init__(self, faults: str | Fault | Iterable[Fault]) -> None:
+        if isinstance(faults, str):
+            faults = Fault(faults)
+        self.faults: tuple[Fault, ...] = (faults,) if isinstance(faults, Fault) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MOST_FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+def quoted(value: object) -> str:
+    """A value as it may be shown in a message: escaped, and cut if long."""
+    text = repr(value)
+    return text if len(text) <= 70 else f"{text[:66]}..."
+
+
+def unknown(kind: str, name: object, known: Collection[str]) -> str:
+    """Say that `name` is no known `kind`, and offer the nearest or all of those that are."""
+    by_folded = {option.casefold(): option for option in known}
+    near = difflib.get_close_matches(str(name).casefold()[:200], by_folded, n=1)
+    if near:
+        return f"unknown {kind} {quoted(name)}; did you mean {quoted(by_folded[near[0]])}?"
+    if not known:
+        return f"unknown {kind} {quoted(name)}; there is no {kind} to choose from, so add one"
+    shown = [quoted(option) for option in list(known)[:16]]
+    more = f" or one of {len(known) - len(shown)} more" if len(known) > len(shown) else ""
+    return f"unknown {kind} {quoted(name)}; use one of {', '.join(shown)}{more}"

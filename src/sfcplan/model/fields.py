@@ -1,0 +1,32 @@
+"""Field types of the scenario records: a number in base units, or text with a unit."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from sfcplan.model import units
+
+
+def _none_if_unlimited(value: object) -> object:
+    return None if isinstance(value, str) and value.strip().lower() == "unlimited" else value
+
+
+Unlimited = BeforeValidator(_none_if_unlimited)
+"""Marks an optional limit: None, or the word `unlimited`, means that there is none."""
+
+Name = Annotated[str, Field(min_length=1)]
+Rate = Annotated[float, Field(ge=0), BeforeValidator(units.RATE.parse)]
+PositiveRate = Annotated[float, Field(gt=0), BeforeValidator(units.RATE.parse)]
+Time = Annotated[float, Field(ge=0), BeforeValidator(units.TIME.parse)]
+PositiveTime = Annotated[float, Field(gt=0), BeforeValidator(units.TIME.parse)]
+Size = Annotated[float, Field(ge=0), BeforeValidator(units.SIZE.parse)]
+PacketSize = Annotated[float, Field(gt=0), BeforeValidator(units.PACKET.parse)]
+Cores = Annotated[float, Field(ge=0), BeforeValidator(units.CORES.parse)]
+Money = Annotated[float, Field(ge=0), BeforeValidator(units.NUMBER.parse)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(units.NUMBER.parse)]
+Ratio = Annotated[float, Field(gt=0, le=1e6), BeforeValidator(units.FRACTION.parse)]
+Utilisation = Annotated[float, Field(gt=0, le=1), BeforeValidator(units.FRACTION.parse)]
+Percentile = Annotated[float, Field(gt=0, lt=100), BeforeValidator(units.PERCENT.parse)]
+Detour = Annotated[float, Field(ge=1), BeforeValidator(units.NUMBER.parse)]
+Latitude = Annotated[float, Field(ge=-90, le=90), BeforeValidator(units.NUMBER.parse)]
+Longitude = Annotated[float, Field(ge=-180, le=180), BeforeValidator(units.NUMBER.parse)]

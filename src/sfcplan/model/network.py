@@ -1,0 +1,164 @@
+"""The physical network: nodes and full-duplex links."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Annotated, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from sfcplan.model import fields
+from sfcplan.model.errors import Fault, InputError, quoted, unknown
+from sfcplan.model.record import ClosedRecord
+
+FIBRE_MS_PER_KM = 0.005
+EARTH_RADIUS_KM = 6371.0
+DEFAULT_DETOUR = 1.3
+RESOURCES = ("cpu", "memory", "storage")
+
+
+class Node(ClosedRecord):
+    """A site that forwards traffic and, if it has CPU, runs instances."""
+
+    name: fields.Name
+    cpu: fields.Cores = 0.0
+    """Cores. A node with none only forwards."""
+    memory: Annotated[fields.Size | None, fields.Unlimited] = None
+    """GB; unlimited if absent."""
+    storage: Annotated[fields.Size | None, fields.Unlimited] = None
+    """GB; unlimited if absent."""
+    rate: Annotated[fields.Rate | None, fields.Unlimited] = None
+    """What the hypervisor can process, in Mbit/s; unlimited if absent."""
+    cost: fields.Money = 0.0
+    """Paid once if the node runs any instance."""
+    delay: fields.Time = 0.0
+    """Constant delay in ms, added wherever the hypervisor is counted."""
+    latitude: fields.Latitude | None = None
+    longitude: fields.Longitude | None = None
+
+    @model_validator(mode="after")
+    def _both_coordinates_or_neither(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            absent = "latitude" if self.latitude is None else "longitude"
+            raise InputError(Fault("is missing; give both coordinates or neither", (absent,)))
+        return self
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """Latitude and longitude, if known."""
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
+
+
+class Link(ClosedRecord):
+    """A full-duplex link: each direction has the whole capacity."""
+
+    between: tuple[fields.Name, fields.Name]
+    capacity: Annotated[fields.PositiveRate | None, fields.Unlimited] = None
+    """Mbit/s in each direction; unlimited if absent."""
+    delay: fields.Time = 0.0
+    """Propagation delay in ms. If absent, it comes from the nodes' coordinates, else it is 0."""
+    price: fields.Money = 0.0
+    """Per Mbit/s allocated, in each direction."""
+
+    @property
+    def delay_is_stated(self) -> bool:
+        return "delay" in self.model_fields_set
+
+
+def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """The distance between two (latitude, longitude) points, by the haversine formula."""
+    lat1, lon1, lat2, lon2 = map(math.radians, (*one, *other))
+    haversine = (
+        math.sin((lat2 - lat1) / 2) ** 2
+        + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    )
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+
+
+def repeated_names(names: Sequence[str], section: str, kind: str) -> Iterator[Fault]:
+    seen: set[str] = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            message = f"another {kind} has this name; give each its own"
+            yield Fault(message, (section, index, "name"), f"{kind} {quoted(name)}")
+        seen.add(name)
+
+
+class Network(ClosedRecord):
+    """Nodes and the links between them."""
+
+    detour: fields.Detour = DEFAULT_DETOUR
+    """How much longer a fibre is than the great circle, for delays that come from coordinates."""
+    nodes: tuple[Node, ...] = ()
+    links: tuple[Link, ...] = ()
+
+    @field_validator("links")
+    @classmethod
+    def _derive_delays(cls, links: tuple[Link, ...], info: ValidationInfo) -> tuple[Link, ...]:
+        positions = {node.name: node.position for node in info.data.get("nodes", ())}
+        per_km = FIBRE_MS_PER_KM * info.data.get("detour", DEFAULT_DETOUR)
+
+        def with_delay(link: Link) -> Link:
+            one, other = map(positions.get, link.between)
+            delay = per_km * great_circle_km(one, other) if one and other else 0.0
+            # The delay stays "not stated", so that a changed network derives it again.
+            return Link.model_construct(link.model_fields_set, **dict(link) | {"delay": delay})
+
+        return tuple(link if link.delay_is_stated else with_delay(link) for link in links)
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        names = [node.name for node in self.nodes]
+        faults = [*repeated_names(names, "nodes", "node"), *self._link_faults()]
+        if faults:
+            raise InputError(faults)
+        return self
+
+    def _link_faults(self) -> Iterator[Fault]:
+        seen: set[frozenset[str]] = set()
+        for index, link in enumerate(self.links):
+            ends = frozenset(link.between)
+            strays = [end for end in link.between if end not in self.node_by_name]
+            messages = [unknown("node", end, self.node_by_name) for end in strays]
+            if len(ends) == 1:
+                messages.append("a link must join two different nodes")
+            elif ends in seen:
+                messages.append("these nodes are already linked; one link carries both directions")
+            seen.add(ends)
+            for message in messages:
+                record = f"link {' - '.join(map(quoted, link.between))}"
+                yield Fault(message, ("links", index, "between"), record)
+
+    @cached_property
+    def node_by_name(self) -> dict[str, Node]:
+        return {node.name: node for node in self.nodes}
+
+    @cached_property
+    def link_by_arc(self) -> dict[tuple[str, str], Link]:
+        """Each link under both of its directions."""
+        return {arc: link for link in self.links for arc in (link.between, link.between[::-1])}
+
+    def delay_assumptions(self) -> list[str]:
+        """What was assumed about the links that state no delay."""
+        unstated = [link for link in self.links if not link.delay_is_stated]
+        unplaced = [
+            link
+            for link in unstated
+            if not all(self.node_by_name[end].position for end in link.between)
+        ]
+        notes = []
+        if derived := len(unstated) - len(unplaced):
+            notes.append(
+                f"The delay of {derived} of {len(self.links)} links is estimated from coordinates: "
+                f"5 µs per km of great circle, times a detour factor of {self.detour:g} "
+                "(network.detour)."
+            )
+        if unplaced:
+            notes.append(
+                f"The delay of {len(unplaced)} of {len(self.links)} links is taken as 0, for want "
+                f"of a delay or coordinates (such as {' - '.join(unplaced[0].between)}). "
+                "That weakens the guarantee: state their delays."
+            )
+        return notes

@@ -1,0 +1,123 @@
+"""A plan: which chains are accepted, where instances run, and how traffic is routed.
+
+Only the decisions are needed. The figures are derived, and are None in a plan that omits them.
+Unknown keys are ignored, so that plans from other tools can be read.
+"""
+
+import json
+import os
+from typing import Any, Literal
+
+from pydantic import Field
+
+from sfcplan.atomic import write_atomically
+from sfcplan.model.fields import Name
+from sfcplan.model.record import Record
+
+PLAN_FORMAT = 1
+Status = Literal["optimal", "feasible", "incomplete"]
+Reason = Literal["unreachable", "too-large", "too-slow", "unprofitable", "crowded-out"]
+
+
+class Instance(Record):
+    """One running copy of a function."""
+
+    name: Name
+    function: Name
+    node: Name
+    load: float | None = None
+    """Mbit/s."""
+
+
+class PathShare(Record):
+    """A path, as the nodes along it, and the share of a hop's traffic that takes it."""
+
+    path: tuple[Name, ...]
+    share: float = 1.0
+
+
+class Delay(Record):
+    """A chain's delay in ms. The parts sum to the total; the waits include the tail factor."""
+
+    total: float | None = None
+    links: float | None = None
+    hypervisors: float | None = None
+    instances: float | None = None
+    fixed: float | None = None
+
+
+class AcceptedChain(Record):
+    name: Name
+    instances: tuple[Name, ...]
+    """The instance that serves each function."""
+    routes: tuple[tuple[PathShare, ...], ...]
+    """The paths of each hop."""
+    delay: Delay | None = None
+
+
+class RejectedChain(Record):
+    name: Name
+    reason: str | None = None
+    """One of `Reason` in our own plans."""
+    detail: str | None = None
+
+
+class Cost(Record):
+    licences: float | None = None
+    nodes: float | None = None
+    bandwidth: float | None = None
+
+
+class SolverInfo(Record):
+    """How a plan was made."""
+
+    name: str | None = None
+    seed: int | None = None
+    seconds: float | None = None
+    status: str | None = None
+    """One of `Status` in our own plans."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    note: str | None = None
+    """Why the solver stopped short, or what it proved about the required chains."""
+
+
+class Plan(Record):
+    """The decisions for a scenario, and the figures that follow from them."""
+
+    format: Literal[1] = 1
+    scenario: str | None = None
+    solver: SolverInfo = SolverInfo()
+    gain: float | None = None
+    bound: float | None = None
+    """A proven upper limit on the gain of any valid plan."""
+    revenue: float | None = None
+    cost: Cost | None = None
+    instances: tuple[Instance, ...] = Field(default=(), repr=False)
+    chains: tuple[AcceptedChain, ...] = Field(default=(), repr=False)
+    rejected: tuple[RejectedChain, ...] = Field(default=(), repr=False)
+
+    @property
+    def status(self) -> str | None:
+        return self.solver.status
+
+    @property
+    def gap(self) -> float | None:
+        """How far the gain may be below the best possible, as a share of the bound."""
+        if self.bound is None or self.gain is None:
+            return None
+        scale = abs(self.bound) or abs(self.gain)
+        return max(0.0, self.bound - self.gain) / scale if scale else 0.0
+
+    def to_json(self) -> str:
+        """The plan file's text, with one record a line so that plans compare well."""
+        lists = {"instances": self.instances, "chains": self.chains, "rejected": self.rejected}
+        head = self.model_dump(mode="json", exclude=set(lists))
+        entries = [f' "{key}": {json.dumps(value)}' for key, value in head.items()]
+        for key, records in lists.items():
+            rows = ",".join(f"\n  {record.model_dump_json()}" for record in records)
+            entries.append(f' "{key}": [{rows}\n ]' if rows else f' "{key}": []')
+        return "{\n" + ",\n".join(entries) + "\n}\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan file. An existing file is replaced whole or not at all."""
+        write_atomically(path, self.to_json())

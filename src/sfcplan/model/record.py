@@ -1,0 +1,106 @@
+"""The base of all records: frozen, validated, and with errors in our own words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from sfcplan.model.errors import MOST_FAULTS_SHOWN, Fault, InputError, quoted, unknown
+
+_EXPECTED = {
+    "tuple_type": "a list",
+    "list_type": "a list",
+    "model_type": "a record of keys and values",
+    "dict_type": "a record of keys and values",
+    "string_type": "a name",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+    "int_from_float": "a whole number",
+}
+
+
+def faults_of(error: ValidationError) -> list[Fault]:
+    """Pydantic's findings as faults, each with its location."""
+    findings = error.errors(include_url=False)
+    # A list whose items were refused is also reported as too short, which only misleads.
+    parents = {found["loc"][:-1] for found in findings}
+    findings = [f for f in findings if f["type"] != "too_short" or f["loc"] not in parents]
+    return [fault for found in findings for fault in _reworded(found)]
+
+
+def _reworded(found: ErrorDetails) -> Iterator[Fault]:
+    cause = found.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        for fault in cause.faults:
+            location = (*found["loc"], *fault.location)
+            yield Fault(fault.message, location, fault.record, fault.file, fault.position)
+    else:
+        yield Fault(str(cause) if cause else _message(found), found["loc"])
+
+
+def _message(found: ErrorDetails) -> str:
+    kind, context = found["type"], found.get("ctx", {})
+    value = "nothing" if found["input"] is None else quoted(found["input"])
+    if kind == "missing":
+        return "is missing; add it"
+    if kind in _EXPECTED:
+        return f"expected {_EXPECTED[kind]}, but found {value}"
+    if kind in ("too_short", "string_too_short"):
+        least = context["min_length"]
+        return "must not be empty" if least == 1 else f"needs at least {least} entries"
+    if kind == "too_long":
+        return f"may have at most {context['max_length']} entries"
+    return f"{found['msg'].replace('Input should', 'must')}, but is {value}"
+
+
+class _RecordType(type(BaseModel)):  # type: ignore[misc]
+    def __call__(cls, *args: Any, **fields: Any) -> Any:
+        try:
+            return super().__call__(*args, **fields)
+        except ValidationError as error:
+            raise InputError(faults_of(error)) from None
+
+
+if TYPE_CHECKING:
+    _Base = BaseModel
+else:
+
+    class _Base(BaseModel, metaclass=_RecordType):
+        pass
+
+
+class Record(_Base):
+    """A frozen record. Bad values raise `InputError`."""
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+    @classmethod
+    def from_data(cls, data: object) -> Self:
+        """Build the record from plain lists and dictionaries."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(faults_of(error)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, validated afresh."""
+        return self.from_data({key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+
+class ClosedRecord(Record):
+    """A record that refuses keys that it does not know, since each may be a typing slip."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        fields = cls.__pydantic_fields__
+        if isinstance(data, dict) and not data.keys() <= fields.keys():
+            known = [name for name, field in fields.items() if not field.exclude]
+            strays = [key for key in data if key not in fields][:MOST_FAULTS_SHOWN]
+            raise InputError(Fault(unknown("key", key, known), (str(key),)) for key in strays)
+        return data

@@ -1,0 +1,172 @@
+"""A planning problem: a network, a catalogue of functions, and requests for chains."""
+
+import math
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from sfcplan.model import fields
+from sfcplan.model.errors import Fault, InputError, quoted, unknown
+from sfcplan.model.network import Network, repeated_names
+from sfcplan.model.record import ClosedRecord
+
+SCENARIO_FORMAT = 1
+MOST_FUNCTIONS_PER_CHAIN = 32
+_MOST_FAULTS_SOUGHT = 100
+
+
+class ModelOptions(ClosedRecord):
+    """How load and delay are modelled."""
+
+    packet_size: fields.PacketSize = 1500.0
+    """Mean packet size in bytes."""
+    queuing: bool = True
+    """Whether instances and hypervisors are M/M/1 queues. If not, every wait is zero."""
+    hypervisor: Literal["per-function", "per-server"] = "per-function"
+    """Count the hypervisor before every function, or once for each node that hosts the chain."""
+    transmission: bool = False
+    """Whether each link crossed adds the time to send one packet."""
+    split_flows: bool = False
+    """Whether a hop may use several paths."""
+    max_utilisation: fields.Utilisation = 1.0
+    """The share of a link, instance or hypervisor that a plan may use."""
+
+    @property
+    def packet_kbit(self) -> float:
+        """The packet size in kbit, which gives ms when divided by a rate in Mbit/s."""
+        return self.packet_size * 8 / 1000
+
+
+class Function(ClosedRecord):
+    """A type of network function. Its sizes and its rate are those of one instance."""
+
+    name: fields.Name
+    cpu: fields.Cores
+    rate: fields.PositiveRate
+    """What one instance can process, in Mbit/s."""
+    memory: fields.Size = 0.0
+    storage: fields.Size = 0.0
+    cost: fields.Money = 0.0
+    """The licence cost of one running instance."""
+    delay: fields.Time = 0.0
+    """Constant delay in ms, on top of queuing."""
+    output_ratio: fields.Ratio = 1.0
+    """The rate that leaves, as a multiple of the rate that enters."""
+    max_instances: Annotated[fields.Count | None, fields.Unlimited] = None
+    nodes: tuple[fields.Name, ...] | None = None
+    """The nodes that may run it; all if absent."""
+
+
+class Chain(ClosedRecord):
+    """A request to pass traffic through functions, in order, within a delay limit."""
+
+    name: fields.Name
+    functions: tuple[fields.Name, ...] = Field(min_length=1, max_length=MOST_FUNCTIONS_PER_CHAIN)
+    rate: fields.PositiveRate
+    """The rate entering the first function, in Mbit/s."""
+    max_delay: fields.PositiveTime
+    """The limit in ms on the mean delay, or on `percentile` if given."""
+    revenue: fields.Money = 0.0
+    """Earned if the chain is accepted. Needed unless the chain is required."""
+    source: fields.Name | None = None
+    destination: fields.Name | None = None
+    bandwidth: tuple[fields.Rate, ...] | None = None
+    """What each hop reserves, in Mbit/s; the rate that flows on it if absent."""
+    percentile: fields.Percentile | None = None
+    """Hold this percentile of the delay to the limit, instead of the mean."""
+    required: bool = False
+    """Whether every valid plan must accept the chain."""
+
+    @model_validator(mode="after")
+    def _check_fields_together(self) -> Self:
+        if not self.required and "revenue" not in self.model_fields_set:
+            raise InputError(Fault("is missing; add it, or set required: true", ("revenue",)))
+        if self.bandwidth is not None and len(self.bandwidth) != self.hop_count:
+            message = f"has {len(self.bandwidth)} values; give one for each hop ({self.hop_count})"
+            raise InputError(Fault(message, ("bandwidth",)))
+        return self
+
+    @property
+    def hop_count(self) -> int:
+        return len(self.functions) - 1 + (self.source is not None) + (self.destination is not None)
+
+    @property
+    def tail_factor(self) -> float:
+        """What the mean waits are multiplied by, to bound the chain's percentile."""
+        return 1.0 if self.percentile is None else 1 - math.log(1 - self.percentile / 100)
+
+
+class Scenario(ClosedRecord):
+    """Everything that a plan is made for. Build one from records, or with `sfcplan.load`."""
+
+    format: Literal[1] = 1
+    name: fields.Name = "scenario"
+    model: ModelOptions = ModelOptions()
+    network: Network
+    functions: tuple[Function, ...] = ()
+    chains: tuple[Chain, ...] = ()
+    notes: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True, repr=False)
+    """What a reader assumed while building the scenario. Not part of the file."""
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        if faults := list(islice(self._faults(), _MOST_FAULTS_SOUGHT)):
+            raise InputError(faults)
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from repeated_names([f.name for f in self.functions], "functions", "function")
+        yield from repeated_names([chain.name for chain in self.chains], "chains", "chain")
+        nodes = self.network.node_by_name
+        for index, function in enumerate(self.functions):
+            for message in _unknown_among("node", function.nodes or (), nodes):
+                record = f"function {quoted(function.name)}"
+                yield Fault(message, ("functions", index, "nodes"), record)
+        for index, chain in enumerate(self.chains):
+            for field, message in self._chain_faults(chain):
+                yield Fault(message, ("chains", index, field), f"chain {quoted(chain.name)}")
+
+    def _chain_faults(self, chain: Chain) -> Iterator[tuple[str, str]]:
+        for message in _unknown_among("function", chain.functions, self.function_by_name):
+            yield "functions", message
+        for field, end in (("source", chain.source), ("destination", chain.destination)):
+            if end is not None and end not in self.network.node_by_name:
+                yield field, unknown("node", end, self.network.node_by_name)
+        exact_queues = self.model.queuing and self.model.hypervisor == "per-function"
+        if chain.percentile is not None and not exact_queues:
+            yield "percentile", "needs queuing: true and hypervisor: per-function in the model"
+
+    @cached_property
+    def function_by_name(self) -> dict[str, Function]:
+        return {function.name: function for function in self.functions}
+
+    @cached_property
+    def chain_by_name(self) -> dict[str, Chain]:
+        return {chain.name: chain for chain in self.chains}
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Everything that was assumed rather than stated, one sentence each."""
+        return [*self.notes, *self.network.delay_assumptions()]
+
+    def rates_along(self, chain: Chain) -> list[float]:
+        """The rate entering each of the chain's functions, then the rate leaving the last."""
+        rates = [chain.rate]
+        for name in chain.functions:
+            rates.append(rates[-1] * self.function_by_name[name].output_ratio)
+        return rates
+
+    def hop_bandwidths(self, chain: Chain) -> list[float]:
+        """What each of the chain's hops reserves on the links that it crosses."""
+        if chain.bandwidth is not None:
+            return list(chain.bandwidth)
+        first = 0 if chain.source is not None else 1
+        return self.rates_along(chain)[first : first + chain.hop_count]
+
+
+def _unknown_among(kind: str, names: tuple[str, ...], known: Collection[str]) -> Iterator[str]:
+    return (unknown(kind, name, known) for name in dict.fromkeys(names) if name not in known)

@@ -1,0 +1,130 @@
+"""Quantities with units. Base units are Mbit/s, ms, GB, cores, and bytes for a packet."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from sfcplan.model.errors import quoted
+
+LARGEST = 1e15
+"""Larger values overflow in products, and no network has them."""
+
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(.*)", re.ASCII | re.S)
+_POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
+_TIMES = {
+    Decimal("1e-6"): ("ns", "nsec", "nanosecond"),
+    Decimal("1e-3"): ("us", "\N{GREEK SMALL LETTER MU}s", "usec", "microsecond"),
+    Decimal(1): ("ms", "msec", "millisecond"),
+    Decimal(1000): ("s", "sec", "second"),
+}
+
+
+def _prefix(letter: str, binary: str) -> Decimal:
+    return Decimal(1024 if binary else 1000) ** _POWERS[letter.lower()]
+
+
+def _rate_factor(unit: str) -> Decimal | None:
+    if unit.lower() in ("k", "m", "g", "t"):
+        return _prefix(unit, "") / 10**6
+    match = re.fullmatch(r"([kmgt]?)(i?)(bits?|bytes?|b)(/s|/sec|ps)?", unit, re.I | re.ASCII)
+    if not match or not (match[4] or match[3].lower().startswith("bit")):
+        return None
+    if match[3] == "B" and match[4].isupper():
+        raise ValueError(f"{quoted(unit)} may mean bits or bytes; write Mbit/s or MB/s")
+    in_bytes = match[3] == "B" or match[3].lower().startswith("byte")
+    return _prefix(match[1], match[2]) * (8 if in_bytes else 1) / 10**6
+
+
+def _bytes_factor(unit: str) -> Decimal | None:
+    match = re.fullmatch(r"([kmgtp]?)(i?)(bytes?|b|)", unit, re.I | re.ASCII)
+    if not match or (match[2] and not match[1]):
+        return None
+    if match[3] == "b" and not (match[1] and unit.islower()):
+        raise ValueError(f"{quoted(unit)} means bits, but a size is in bytes; write B, MB or GB")
+    return _prefix(match[1], match[2])
+
+
+def _size_factor(unit: str) -> Decimal | None:
+    factor = _bytes_factor(unit)
+    return None if factor is None else factor / 10**9
+
+
+def _time_factor(unit: str) -> Decimal | None:
+    unit = unit.casefold()  # also folds the micro sign into the Greek letter
+    spellings = (unit, unit.removesuffix("s")) if len(unit) > 3 else (unit,)
+    return next((f for f, names in _TIMES.items() if any(s in names for s in spellings)), None)
+
+
+def _among(factors: dict[str, str]) -> Callable[[str], Decimal | None]:
+    return lambda unit: Decimal(factors[unit.lower()]) if unit.lower() in factors else None
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A kind of quantity, and the units that it may be written in."""
+
+    noun: str
+    example: str
+    factor: Callable[[str], Decimal | None]
+    """From a unit as typed to its size in base units, or None if it is of another kind."""
+
+    def parse(self, value: object) -> float:
+        """The value in base units. Raises ValueError with the cause and the remedy."""
+        if isinstance(value, str):
+            number = self._from_text(value)
+        elif isinstance(value, int | float | numbers.Real) and not isinstance(value, bool):
+            number = value  # type: ignore[assignment]
+        else:
+            found = "nothing" if value is None else quoted(value)
+            raise ValueError(f"expected {self.noun}, such as {self.example}, but found {found}")
+        if not abs(number) <= LARGEST:
+            raise ValueError(f"must be a finite number up to {LARGEST:g}, such as {self.example}")
+        return float(number) + 0.0  # no negative zero
+
+    def _from_text(self, text: str) -> float:
+        match = _QUANTITY.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+        if not match:
+            if text.strip().lower().lstrip("+-.") in ("inf", "infinity", "nan"):
+                return math.inf
+            raise ValueError(f"{quoted(text)} is not {self.noun}; write it like {self.example}")
+        digits, unit = match[1], "".join(match[2].split())
+        if re.match(r"[,.']?\d", unit):
+            raise ValueError(
+                f"{quoted(text)} is ambiguous: its separator may mark thousands or decimals; "
+                "write it like 1500 or 1.5"
+            )
+        factor = self.factor(unit) if unit else Decimal(1)
+        if factor is None:
+            raise ValueError(
+                f"{quoted(unit)} is not a unit of {self.noun}; write it like {self.example}"
+            )
+        return float(Decimal(digits) * factor)
+
+
+RATE = Dimension("a rate", "40 Mbit/s or 10 Gbit/s", _rate_factor)
+TIME = Dimension("a time", "10 ms or 250 us", _time_factor)
+SIZE = Dimension("a size", "8 GB or 4 TB", _size_factor)
+PACKET = Dimension("a packet size", "1500 B", _bytes_factor)
+CORES = Dimension(
+    "a number of cores",
+    "4 or 4 cores",
+    _among(dict.fromkeys(("core", "cores", "cpu", "cpus", "vcpu", "vcpus"), "1")),
+)
+NUMBER = Dimension("a plain number", "120 or 0.5", _among({}))
+FRACTION = Dimension("a fraction", "0.8 or 80%", _among({"%": "0.01"}))
+PERCENT = Dimension("a percentage", "99 or 99.9%", _among({"%": "1"}))
+
+
+def format_rate(rate: float) -> str:
+    return f"{rate / 1000:.4g} Gbit/s" if rate >= 1000 else f"{rate:.4g} Mbit/s"
+
+
+def format_time(time: float) -> str:
+    return f"{time:,.0f} ms" if time >= 1000 else f"{time:.4g} ms"
+
+
+def format_money(amount: float) -> str:
+    return f"{amount:,.2f}"

@@ -1,0 +1,63 @@
+"""One call of a solver: its clock, its seed, its progress reports, and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a solver is doing, and how far it has got."""
+
+    stage: str
+    done: float | None = None
+    """From 0 to 1, if known."""
+    gain: float | None = None
+    bound: float | None = None
+
+
+@dataclass
+class Run:
+    time_limit: float | None = None
+    """Seconds, counted from the creation of this object."""
+    seed: int = 0
+    threads: int = 1
+    on_progress: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=time.monotonic)
+    interrupted: bool = False
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float | None:
+        """Seconds left, or None if there is no limit."""
+        return None if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
+
+    def should_stop(self) -> bool:
+        """Whether the solver must now return the best that it has."""
+        return self.interrupted or self.remaining() == 0
+
+    def report(self, progress: Progress) -> None:
+        if self.on_progress is not None:
+            self.on_progress(progress)
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into `should_stop`. A second one raises as usual."""
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,75 @@
+"""What a solver returns: decisions by index, and any bound. `solve` derives the rest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sfcplan.model import AcceptedChain, Instance, PathShare, Plan, RejectedChain, Scenario
+
+Route = Sequence[tuple[Sequence[int], float]]
+"""One hop: each path (as nodes; a single node for a hop within it) with its share."""
+
+
+class Placement(NamedTuple):
+    """An instance: a function on a node."""
+
+    function: int
+    node: int
+
+
+class Assignment(NamedTuple):
+    """How one chain is served."""
+
+    instances: Sequence[int]
+    """For each function, an index into `Solution.placements`."""
+    routes: Sequence[Route]
+
+
+@dataclass(frozen=True)
+class Solution:
+    placements: Sequence[Placement] = ()
+    """Those that no chain uses are left out of the plan."""
+    assignments: Mapping[int, Assignment] = field(default_factory=dict)
+    """By the index of each accepted chain."""
+    bound: float | None = None
+    note: str | None = None
+    """A sentence for the user, such as why the solver stopped short."""
+
+    def to_plan(self, scenario: Scenario) -> Plan:
+        """The decisions by name, without any derived figure."""
+        nodes = [node.name for node in scenario.network.nodes]
+        instances = self._named_instances(scenario, nodes)
+        shared: dict[tuple[tuple[int, ...], float], PathShare] = {}  # many hops take one path
+
+        def path_share(path: Sequence[int], share: float) -> PathShare:
+            key = (tuple(path), share)
+            if key not in shared:
+                shared[key] = PathShare(path=tuple(nodes[node] for node in path), share=share)
+            return shared[key]
+
+        accepted = tuple(
+            AcceptedChain(
+                name=scenario.chains[index].name,
+                instances=tuple(instances[placement].name for placement in served.instances),
+                routes=tuple(tuple(path_share(*part) for part in hop) for hop in served.routes),
+            )
+            for index, served in sorted(self.assignments.items())
+        )
+        rejected = tuple(
+            RejectedChain(name=chain.name)
+            for index, chain in enumerate(scenario.chains)
+            if index not in self.assignments
+        )
+        return Plan(instances=tuple(instances.values()), chains=accepted, rejected=rejected)
+
+    def _named_instances(self, scenario: Scenario, nodes: list[str]) -> dict[int, Instance]:
+        used = {index for served in self.assignments.values() for index in served.instances}
+        counts = [0] * len(scenario.functions)
+        instances = {}
+        for index in sorted(used, key=lambda index: (self.placements[index], index)):
+            function, node = self.placements[index]
+            counts[function] += 1
+            kind = scenario.functions[function].name
+            name = f"{kind}-{counts[function]}"
+            instances[index] = Instance(name=name, function=kind, node=nodes[node])
+        return instances
