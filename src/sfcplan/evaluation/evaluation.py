@@ -1,0 +1,87 @@
+"""Recompute everything about a plan from its decisions alone."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from sfcplan.evaluation import limits
+from sfcplan.evaluation.delays import ChainDelay, measure_delays
+from sfcplan.evaluation.loads import Loads, measure_loads
+from sfcplan.evaluation.structure import check_structure
+from sfcplan.evaluation.violation import Violation
+from sfcplan.model import Plan, Scenario
+
+STATED_TOLERANCE = 1e-6
+"""Relative, on the figures that a plan states about itself."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A plan's true figures. They leave out any chain whose names or routes are broken."""
+
+    violations: list[Violation]
+    revenue: float
+    licence_cost: float
+    node_cost: float
+    bandwidth_cost: float
+    loads: Loads = field(repr=False)
+    delays: dict[str, ChainDelay] = field(repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def gain(self) -> float:
+        return self.revenue - self.licence_cost - self.node_cost - self.bandwidth_cost  # (18)
+
+
+def evaluate(scenario: Scenario, plan: Plan) -> Evaluation:
+    """Judge the plan's decisions, whatever figures it states."""
+    structure = check_structure(scenario, plan)
+    loads = measure_loads(scenario, structure)
+    delays = measure_delays(scenario, structure, loads)
+    network, functions = scenario.network, scenario.function_by_name
+    return Evaluation(
+        violations=[
+            *structure.violations,
+            *limits.placement_violations(scenario, structure, loads),
+            *limits.load_violations(scenario, structure, loads),
+            *limits.delay_violations(scenario, delays),
+        ],
+        revenue=math.fsum(scenario.chain_by_name[name].revenue for name in structure.chains),
+        licence_cost=math.fsum(functions[i.function].cost for i in structure.instances.values()),
+        node_cost=math.fsum(network.node_by_name[name].cost for name in loads.hypervisors),
+        bandwidth_cost=math.fsum(
+            network.link_by_arc[arc].price * load for arc, load in loads.arcs.items()
+        ),
+        loads=loads,
+        delays=delays,
+    )
+
+
+def verify(scenario: Scenario, plan: Plan) -> Evaluation:
+    """Judge the plan's decisions, and also any gain, delays and bound that it states."""
+    truth = evaluate(scenario, plan)
+    return replace(truth, violations=[*truth.violations, *_misstatements(plan, truth)])
+
+
+def _misstatements(plan: Plan, truth: Evaluation) -> Iterator[Violation]:
+    if len(truth.delays) != len(plan.chains):
+        return  # a broken chain is already reported, and distorts every figure
+    for chain in plan.chains:
+        stated, true = chain.delay and chain.delay.total, truth.delays[chain.name].total
+        if isinstance(stated, float) and math.isfinite(true) and _differ(stated, true, 1e-12):
+            message = f"chain {chain.name!r} states a delay of {stated:.9g} ms, truly {true:.9g}"
+            yield Violation("misstated", chain.name, message)
+    if plan.gain is not None and _differ(plan.gain, truth.gain, STATED_TOLERANCE):
+        message = f"the plan states a gain of {plan.gain:.12g}, truly {truth.gain:.12g}"
+        yield Violation("misstated", "gain", message)
+    bound = plan.bound
+    if bound is not None and bound < truth.gain and _differ(bound, truth.gain, STATED_TOLERANCE):
+        message = f"the plan's bound of {bound:.12g} is below its own gain of {truth.gain:.12g}"
+        yield Violation("misstated", "bound", message)
+
+
+def _differ(stated: float, true: float, floor: float) -> bool:
+    return not math.isclose(stated, true, rel_tol=STATED_TOLERANCE, abs_tol=floor)

@@ -1,0 +1,39 @@
+"""Fill in the figures that follow from a plan's decisions."""
+
+from sfcplan.evaluation.evaluation import Evaluation
+from sfcplan.model import Cost, Delay, Plan, RejectedChain, Scenario
+
+
+def with_figures(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> Plan:
+    """The plan with its true gain, loads, delays and reasons. It must keep every limit."""
+    instances = tuple(
+        instance.model_copy(update={"load": evaluation.loads.instances[instance.name]})
+        for instance in plan.instances
+    )
+    delays = (evaluation.delays[chain.name] for chain in plan.chains)
+    chains = tuple(
+        chain.model_copy(update={"delay": Delay(total=delay.total, **delay._asdict())})
+        for chain, delay in zip(plan.chains, delays, strict=True)
+    )
+    return plan.replace(
+        scenario=scenario.name,
+        gain=evaluation.gain,
+        revenue=evaluation.revenue,
+        cost=Cost(
+            licences=evaluation.licence_cost,
+            nodes=evaluation.node_cost,
+            bandwidth=evaluation.bandwidth_cost,
+        ),
+        instances=instances,
+        chains=chains,
+        rejected=_explained(scenario, plan, evaluation),
+    )
+
+
+def _explained(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> tuple[RejectedChain, ...]:
+    if not plan.rejected:
+        return ()
+    from sfcplan.evaluation.rejection import Rejections  # imports NumPy and SciPy
+
+    rejections = Rejections(scenario, plan, evaluation)
+    return tuple(rejections.explain(scenario.chain_by_name[chain.name]) for chain in plan.rejected)

@@ -1,0 +1,138 @@
+"""A reason, with numbers, for each chain that a plan rejects."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from sfcplan.evaluation.alone import EmptyNetwork, Obstacle
+from sfcplan.evaluation.evaluation import Evaluation
+from sfcplan.evaluation.hosts import sizes
+from sfcplan.evaluation.violation import exceeds
+from sfcplan.model import Chain, Plan, RejectedChain, Scenario
+from sfcplan.model.units import format_money, format_rate, format_time
+
+
+class Rejections:
+    """Explains chains against what one plan leaves free."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, evaluation: Evaluation) -> None:
+        self._scenario, self._loads = scenario, evaluation.loads
+        self._empty = EmptyNetwork(scenario)
+        self._counts = dict.fromkeys(scenario.function_by_name, 0)
+        self._most_spare = dict.fromkeys(scenario.function_by_name, 0.0)
+        for instance in plan.instances:
+            name = instance.function
+            usable = scenario.model.max_utilisation * scenario.function_by_name[name].rate
+            spare = usable - evaluation.loads.instances[instance.name]
+            self._counts[name] += 1
+            self._most_spare[name] = max(self._most_spare[name], spare)
+
+    def explain(self, chain: Chain) -> RejectedChain:
+        obstacle, delay_alone = self._empty.assess(chain)
+        if obstacle is None:
+            short = self._functions_without_room(chain)
+            obstacle = self._loss(chain, short) or self._crowding(chain, short, delay_alone)
+        return RejectedChain(name=chain.name, reason=obstacle.reason, detail=obstacle.detail)
+
+    def _functions_without_room(self, chain: Chain) -> dict[str, float]:
+        """The functions that need a new instance, with the rate into each."""
+        entering = zip(chain.functions, self._scenario.rates_along(chain), strict=False)
+        strict = self._scenario.model.queuing and self._scenario.model.max_utilisation == 1
+        return {
+            name: rate
+            for name, rate in entering
+            if (rate >= self._most_spare[name] if strict else exceeds(rate, self._most_spare[name]))
+        }
+
+    def _loss(self, chain: Chain, short: dict[str, float]) -> Obstacle | None:
+        if chain.required:
+            return None
+        parts = {
+            "licences": sum(self._scenario.function_by_name[name].cost for name in short),
+            "a further node": max((self._node_price[name] or 0.0 for name in short), default=0.0),
+            "bandwidth": self._least_bandwidth_cost(chain),
+        }
+        if chain.revenue > (cost := sum(parts.values())):
+            return None
+        items = ", ".join(
+            f"{format_money(part)} for {what}" for what, part in parts.items() if part
+        )
+        return Obstacle(
+            "unprofitable",
+            f"It earns {format_money(chain.revenue)}, but adding it to this plan costs at least "
+            f"{format_money(cost)}{f' ({items})' if items else ''}.",
+        )
+
+    def _least_bandwidth_cost(self, chain: Chain) -> float:
+        if chain.source is None or chain.destination is None:
+            return 0.0
+        distances = self._empty.distances
+        price = distances.prices(distances.index[chain.source])[distances.index[chain.destination]]
+        return float(price) * min(self._scenario.hop_bandwidths(chain))
+
+    def _crowding(self, chain: Chain, short: dict[str, float], delay_alone: float) -> Obstacle:
+        for name, rate in short.items():
+            if exceeds(self._counts[name] + 1, self._scenario.function_by_name[name].max_instances):
+                cause = f"all {self._counts[name]} allowed instances are running"
+            elif self._node_price[name] is None:
+                cause = "no node has room for another"
+            else:
+                continue
+            return Obstacle("crowded-out", f"{self._shortage(name, rate)}, and {cause}.")
+        if detail := self._full_access_links(chain):
+            return Obstacle("crowded-out", detail)
+        lead = self._shortage(*next(iter(short.items()))) + ". " if short else ""
+        return Obstacle(
+            "crowded-out",
+            f"{lead}Alone it would take about {format_time(delay_alone)} of its "
+            f"{format_time(chain.max_delay)}, but the solver found no "
+            f"{'' if chain.required else 'paying '}way to add its {format_rate(chain.rate)} "
+            "and keep every limit.",
+        )
+
+    def _shortage(self, function: str, rate: float) -> str:
+        if not self._counts[function]:
+            return f"No instance of {function} is running for its {format_rate(rate)}"
+        spare = format_rate(max(0.0, self._most_spare[function]))
+        return f"It needs {format_rate(rate)} of {function}; the emptiest instance has {spare} free"
+
+    def _full_access_links(self, chain: Chain) -> str | None:
+        if chain.source is None or chain.destination is None or chain.source == chain.destination:
+            return None
+        needed = min(self._scenario.hop_bandwidths(chain))
+        for way, node in (("out of", chain.source), ("into", chain.destination)):
+            if exceeds(needed, free := self._free_at[way, node]):
+                return (
+                    f"It needs {format_rate(needed)} {way} {node}, where the links have "
+                    f"{format_rate(free)} free."
+                )
+        return None
+
+    @cached_property
+    def _free_at(self) -> dict[tuple[str, str], float]:
+        """The bandwidth that one more hop could take out of, and into, each node."""
+        model = self._scenario.model
+        free: dict[tuple[str, str], float] = {}
+        for arc, link in self._scenario.network.link_by_arc.items():
+            usable = (link.capacity or math.inf) * model.max_utilisation
+            spare = max(0.0, usable - self._loads.arcs.get(arc, 0.0))
+            for key in (("out of", arc[0]), ("into", arc[1])):
+                so_far = free.get(key, 0.0)
+                free[key] = so_far + spare if model.split_flows else max(so_far, spare)
+        return free
+
+    @cached_property
+    def _node_price(self) -> dict[str, float | None]:
+        """For each function, the least node cost of one more instance; None if none fits."""
+        nodes, hosts = self._scenario.network.nodes, self._empty.hosts
+        free, price = hosts.room.copy(), np.array([node.cost for node in nodes])
+        for name, taken in self._loads.resources.items():
+            index = self._empty.distances.index[name]
+            free[index] -= list(taken.values())
+            price[index] = 0.0
+        prices: dict[str, float | None] = {}
+        for function in self._scenario.functions:
+            fits = hosts.of(function.name) & (sizes([function]) <= free).all(axis=1)
+            prices[function.name] = float(price[fits].min()) if fits.any() else None
+        return prices

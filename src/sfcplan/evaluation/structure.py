@@ -1,0 +1,117 @@
+"""Whether a plan's names, functions and routes make sense in its scenario."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from sfcplan.evaluation.violation import TOLERANCE, Violation
+from sfcplan.model import AcceptedChain, Chain, Instance, PathShare, Plan, Scenario
+
+
+@dataclass
+class Structure:
+    """The parts of a plan that are well formed enough to carry load, and the faults of the rest."""
+
+    instances: dict[str, Instance] = field(default_factory=dict)
+    chains: dict[str, AcceptedChain] = field(default_factory=dict)
+    violations: list[Violation] = field(default_factory=list)
+
+
+def check_structure(scenario: Scenario, plan: Plan) -> Structure:
+    structure = Structure(violations=[*_repeats(plan), *_admission_faults(scenario, plan)])
+    for instance in plan.instances:
+        faults = list(_instance_faults(scenario, instance))
+        structure.violations += faults
+        if not faults:
+            structure.instances.setdefault(instance.name, instance)
+    listed = {instance.name: instance for instance in reversed(plan.instances)}
+    for served in plan.chains:
+        if (chain := scenario.chain_by_name.get(served.name)) is None:
+            continue
+        faults = list(_chain_faults(scenario, chain, served, listed))
+        structure.violations += faults
+        well_formed = all(fault.kind == "split-flow" for fault in faults)
+        if well_formed and all(name in structure.instances for name in served.instances):
+            structure.chains.setdefault(served.name, served)
+    return structure
+
+
+def _decided(plan: Plan) -> list[str]:
+    return [chain.name for chain in plan.chains] + [chain.name for chain in plan.rejected]
+
+
+def _repeats(plan: Plan) -> Iterator[Violation]:
+    for kind, names in (("instance", [i.name for i in plan.instances]), ("chain", _decided(plan))):
+        for name, count in Counter(names).items():
+            if count > 1:
+                yield Violation("repeated-name", name, f"{kind} {name!r} is listed {count} times")
+
+
+def _admission_faults(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
+    accepted, decided = {chain.name for chain in plan.chains}, dict.fromkeys(_decided(plan))
+    for name in decided:
+        if name not in scenario.chain_by_name:
+            yield Violation("unknown-name", name, f"the scenario has no chain {name!r}")
+    for chain in scenario.chains:
+        name = chain.name
+        if name not in decided:
+            yield Violation(
+                "undecided-chain", name, f"chain {name!r} is neither accepted nor rejected"
+            )
+        elif chain.required and name not in accepted:
+            yield Violation("required-chain", name, f"required chain {name!r} is rejected")
+
+
+def _instance_faults(scenario: Scenario, instance: Instance) -> Iterator[Violation]:
+    for kind, name, known in (
+        ("function", instance.function, scenario.function_by_name),
+        ("node", instance.node, scenario.network.node_by_name),
+    ):
+        if name not in known:
+            message = f"instance {instance.name!r}: the scenario has no {kind} {name!r}"
+            yield Violation("unknown-name", instance.name, message)
+
+
+def _chain_faults(
+    scenario: Scenario, chain: Chain, served: AcceptedChain, instances: Mapping[str, Instance]
+) -> Iterator[Violation]:
+    name = chain.name
+    if strays := [instance for instance in served.instances if instance not in instances]:
+        message = f"chain {name!r}: the plan has no instance {strays[0]!r}"
+        yield Violation("unknown-name", name, message)
+        return
+    passed = tuple(instances[instance].function for instance in served.instances)
+    if passed != chain.functions:
+        message = f"chain {name!r} passes {list(passed)}, but needs {list(chain.functions)}"
+        yield Violation("wrong-functions", name, message)
+        return
+    if len(served.routes) != chain.hop_count:
+        message = f"chain {name!r} has {len(served.routes)} routes for {chain.hop_count} hops"
+        yield Violation("broken-route", name, message)
+        return
+    hosts = [instances[instance].node for instance in served.instances]
+    stops = [node for node in (chain.source, *hosts, chain.destination) if node is not None]
+    for ends, route in zip(pairwise(stops), served.routes, strict=True):
+        yield from _hop_faults(scenario, name, ends, route)
+
+
+def _hop_faults(
+    scenario: Scenario, chain: str, ends: tuple[str, str], route: Sequence[PathShare]
+) -> Iterator[Violation]:
+    def hop() -> str:
+        return f"chain {chain!r}, from {ends[0]!r} to {ends[1]!r}"
+
+    shares = [part.share for part in route]
+    if not math.isclose(sum(shares), 1, rel_tol=0, abs_tol=TOLERANCE) or min(shares) <= 0:
+        yield Violation("shares", chain, f"{hop()}: shares {shares} must be positive and sum to 1")
+    if len(route) > 1 and not scenario.model.split_flows:
+        yield Violation("split-flow", chain, f"{hop()}: {len(route)} paths, but split_flows is off")
+    links = scenario.network.link_by_arc
+    for path in (part.path for part in route):
+        if not path or (path[0], path[-1]) != ends:
+            yield Violation("broken-route", chain, f"{hop()}: {list(path)} has other ends")
+        elif gap := next((arc for arc in pairwise(path) if arc not in links), None):
+            message = f"{hop()}: no link joins {gap[0]!r} and {gap[1]!r}"
+            yield Violation("broken-route", chain, message)

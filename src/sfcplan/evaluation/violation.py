@@ -1,0 +1,42 @@
+"""A broken rule, and the tolerance to which limits hold."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+TOLERANCE = 1e-9
+"""Relative, on every capacity and delay limit."""
+
+Kind = Literal[
+    "unknown-name",
+    "repeated-name",
+    "undecided-chain",
+    "required-chain",
+    "wrong-functions",
+    "broken-route",
+    "shares",
+    "split-flow",
+    "forbidden-node",
+    "instance-count",
+    "node-resources",
+    "link-load",
+    "instance-load",
+    "hypervisor-load",
+    "delay",
+    "misstated",
+]
+
+
+@dataclass(frozen=True)
+class Violation:
+    kind: Kind
+    subject: str
+    """The name of the chain, instance, function, node or link at fault."""
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def exceeds(value: float, limit: float | None) -> bool:
+    """Whether `value` breaks `limit`, where None is no limit."""
+    return limit is not None and not value <= limit + TOLERANCE * abs(limit)
