@@ -1,0 +1,7 @@
+"""Readers of scenario files, plan files, topologies and the bundled examples."""
+
+from sfcplan.formats.bundled import example_names
+from sfcplan.formats.plan_file import load_plan
+from sfcplan.formats.scenario_file import load
+
+__all__ = ["example_names", "load", "load_plan"]

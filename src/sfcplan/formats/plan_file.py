@@ -1,0 +1,63 @@
+"""The plan file, as we or other tools write it."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from sfcplan.formats.syntax import Document, parse_json, read_document
+from sfcplan.formats.version import check_format
+from sfcplan.model import Fault, InputError, Plan
+from sfcplan.model.errors import Location
+from sfcplan.model.plan import PLAN_FORMAT
+
+_NEEDED_KEYS = ("format", "instances", "chains")
+_DECISIONS = {
+    "instances": ("name", "function", "node"),
+    "chains": ("name", "instances", "routes"),
+    "rejected": ("name",),
+}
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan file. A derived field that is not in our form is left out."""
+    document = read_document(Path(path), otherwise=parse_json)
+    _check_is_plan(document)
+    data = document.data | {"format": PLAN_FORMAT, "rejected": _rejected(document.data)}
+    try:
+        return Plan.from_data(data)
+    except InputError as error:
+        faults = error.faults
+    if in_decisions := [fault for fault in faults if _is_decision(fault.location)]:
+        raise document.error(in_decisions)
+    for fault in faults:
+        _drop(data, fault.location)
+    return Plan.from_data(data)
+
+
+def _check_is_plan(document: Document) -> None:
+    keys = document.data if isinstance(document.data, dict) else {}
+    if "format" in keys:
+        check_format(document, PLAN_FORMAT)
+    if absent := [repr(key) for key in _NEEDED_KEYS if key not in keys]:
+        cause = "it looks like a scenario" if "network" in keys else f"it lacks {', '.join(absent)}"
+        message = f"is not a plan: {cause}; name a file such as `sfcplan solve --out` writes"
+        raise document.error([Fault(message)])
+
+
+def _rejected(data: dict[str, Any]) -> object:
+    """The rejected chains as records, where the file gives bare names or nothing."""
+    entries = data.get("rejected")
+    if not isinstance(entries, list):
+        return [] if entries is None else entries
+    return [entry if isinstance(entry, dict) else {"name": entry} for entry in entries]
+
+
+def _is_decision(location: Location) -> bool:
+    fields = _DECISIONS.get(str(location[0]))
+    return fields is not None and (len(location) < 3 or location[2] in fields)
+
+
+def _drop(data: Any, location: Location) -> None:
+    for step in location[:-1]:
+        data = data[step]
+    data.pop(location[-1], None)

@@ -1,0 +1,57 @@
+"""One full-duplex link for each pair of nodes, however many the source lists."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Strand:
+    """A link as the source lists it, between named nodes and in base units."""
+
+    ends: tuple[str, str]
+    directed: bool
+    fields: dict[str, float]
+
+
+def merge_strands(strands: Sequence[Strand]) -> tuple[list[dict[str, Any]], list[str]]:
+    """The link records, and notes of what was merged or left out."""
+    by_pair: dict[frozenset[str], list[Strand]] = defaultdict(list)
+    for strand in strands:
+        by_pair[frozenset(strand.ends)].append(strand)
+    bundles = [bundle for pair, bundle in by_pair.items() if len(pair) == 2]
+    loops = len(strands) - sum(map(len, bundles))
+    return [_link(bundle) for bundle in bundles], list(_notes(bundles, loops))
+
+
+def _directions(bundle: Sequence[Strand]) -> list[list[Strand]]:
+    """The strands that carry traffic one way, and those that carry it back."""
+    ends = bundle[0].ends
+    return [[s for s in bundle if not s.directed or s.ends == arc] for arc in (ends, ends[::-1])]
+
+
+def _link(bundle: Sequence[Strand]) -> dict[str, Any]:
+    link: dict[str, Any] = {"between": bundle[0].ends}
+    totals = [sum(s.fields.get("capacity", 0) for s in way) for way in _directions(bundle)]
+    if any(totals):
+        link["capacity"] = min(filter(None, totals))
+    if delays := [s.fields["delay"] for s in bundle if "delay" in s.fields]:
+        link["delay"] = max(delays)
+    return link
+
+
+def _notes(bundles: Sequence[Sequence[Strand]], loops: int) -> Iterator[str]:
+    total = len(bundles)
+    if parallel := sum(any(len(way) > 1 for way in _directions(b)) for b in bundles):
+        yield (
+            f"Parallel links are merged in {parallel} of {total} node pairs: stated capacities "
+            "add, the longest delay holds, and link_defaults apply once to the merged link."
+        )
+    if directed := sum(any(strand.directed for strand in bundle) for bundle in bundles):
+        yield (
+            f"Directed links are taken as one full-duplex link in {directed} of {total} node "
+            "pairs: the smaller capacity and the longer delay of the two directions hold."
+        )
+    if loops:
+        yield f"Links from a node to itself are left out: {loops}."

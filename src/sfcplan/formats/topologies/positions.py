@@ -1,0 +1,72 @@
+"""Coordinates: which ones are degrees, and estimates for nodes that have none."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from sfcplan.formats.topologies.raw import RawNode, RawTopology
+from sfcplan.model import Network
+
+Position = tuple[float, float]
+
+
+def stated_positions(raw: RawTopology) -> tuple[dict[str, Position], list[str]]:
+    """Latitude and longitude by node id. If any cannot be degrees, none is trusted."""
+    positions = {node.id: position for node in raw.nodes if (position := _position(node))}
+    in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in positions.values())
+    if in_range and not raw.in_pixels:
+        return positions, []
+    cause = "are pixels" if raw.in_pixels else "are not all degrees"
+    return {}, [f"The coordinates of {len(positions)} nodes {cause}, so they are not used."]
+
+
+def _position(node: RawNode) -> Position | None:
+    stated = {name.lower(): value for name, value in node.attributes.items() if value != ""}
+    try:
+        return float(stated["latitude"]), float(stated["longitude"])
+    except KeyError:
+        return None
+    except (TypeError, ValueError):
+        return math.nan, math.nan
+
+
+def estimate_positions(network: Network, among: Collection[str]) -> tuple[Network, list[str]]:
+    """Put each node of `among` that has no coordinates at the centre of its placed neighbours."""
+    estimates = _estimates(network, among)
+    if not estimates:
+        return network, []
+    nodes = [
+        node.replace(latitude=at[0], longitude=at[1]) if (at := estimates.get(node.name)) else node
+        for node in network.nodes
+    ]
+    note = (
+        f"The position of {len(estimates)} of {len(nodes)} nodes (such as {min(estimates)}) is "
+        "estimated from their neighbours, so delays that come from it may be far too short: "
+        "state their latitude and longitude."
+    )
+    return network.replace(nodes=nodes), [note]
+
+
+def _estimates(network: Network, among: Collection[str]) -> dict[str, Position]:
+    """Spread out from the placed nodes, one ring of neighbours at a time."""
+    neighbours = defaultdict(list)
+    for one, other in network.link_by_arc:
+        neighbours[one].append(other)
+    ring = {node.name: node.position for node in network.nodes if node.position}
+    unplaced = set(among) - ring.keys()
+    estimates: dict[str, Position] = {}
+    while reached := unplaced.intersection(n for name in ring for n in neighbours[name]):
+        ring = {name: _centre(ring[n] for n in neighbours[name] if n in ring) for name in reached}
+        estimates |= ring
+        unplaced -= reached
+    return estimates
+
+
+def _centre(positions: Iterable[Position]) -> Position:
+    """The mean on the sphere, which stays right across the date line."""
+    angles = [(math.radians(lat), math.radians(lon)) for lat, lon in positions]
+    x = math.fsum(math.cos(lat) * math.cos(lon) for lat, lon in angles)
+    y = math.fsum(math.cos(lat) * math.sin(lon) for lat, lon in angles)
+    z = math.fsum(math.sin(lat) for lat, _ in angles)
+    latitude, longitude = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
+    return round(math.degrees(latitude), 6), round(math.degrees(longitude), 6)
