@@ -42,6 +42,8 @@ def _reworded(found: ErrorDetails) -> Iterator[Fault]:
 def _message(found: ErrorDetails) -> str:
     kind, context = found["type"], found.get("ctx", {})
     value = "nothing" if found["input"] is None else quoted(found["input"])
+    if kind == "missing" and isinstance(found["loc"][-1], int):
+        return f"lacks entry {found['loc'][-1] + 1}; add it"
     if kind == "missing":
         return "is missing; add it"
     if kind in _EXPECTED:
@@ -52,6 +54,11 @@ def _message(found: ErrorDetails) -> str:
     if kind == "too_long":
         return f"may have at most {context['max_length']} entries"
     return f"{found['msg'].replace('Input should', 'must')}, but is {value}"
+
+
+def _step(key: object) -> str:
+    """A key as a step of a location. Pydantic fails on an error that holds a lone surrogate."""
+    return str(key).encode(errors="backslashreplace").decode()
 
 
 class _RecordType(type(BaseModel)):  # type: ignore[misc]
@@ -102,5 +109,5 @@ class ClosedRecord(Record):
         if isinstance(data, dict) and not data.keys() <= fields.keys():
             known = [name for name, field in fields.items() if not field.exclude]
             strays = [key for key in data if key not in fields][:MOST_FAULTS_SHOWN]
-            raise InputError(Fault(unknown("key", key, known), (str(key),)) for key in strays)
+            raise InputError(Fault(unknown("key", key, known), (_step(key),)) for key in strays)
         return data

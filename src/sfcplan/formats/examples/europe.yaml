@@ -80,13 +80,14 @@ chains:
 
   # Gaming: the tightest limits, so the functions must lie close to the shortest path.
   - {name: gaming-dusseldorf, functions: [nat, firewall],
-     source: Dusseldorf, destination: Frankfurt, rate: 100 Mbit/s, revenue: 1100, max_delay: 5 ms}
+     source: Dusseldorf, destination: London-17, rate: 100 Mbit/s, revenue: 1100, max_delay: 8 ms}
   - {name: gaming-paris, functions: [nat, firewall],
      source: Paris, destination: Amsterdam, rate: 120 Mbit/s, revenue: 1200, max_delay: 6 ms}
+  - {name: gaming-brussels, functions: [nat, firewall],
+     source: Brussels, destination: London-17, rate: 80 Mbit/s, revenue: 1000, max_delay: 5 ms}
+  # Only instances in Stockholm are near enough, so a plan that has none there crowds this out.
   - {name: gaming-gothenburg, functions: [nat, firewall],
      source: Gothenburg, destination: Stockholm, rate: 80 Mbit/s, revenue: 1100, max_delay: 5 ms}
-  - {name: gaming-budapest, functions: [nat, firewall],
-     source: Budapest, destination: Frankfurt, rate: 80 Mbit/s, revenue: 1000, max_delay: 8 ms}
 
   # Three requests that a plan should turn down.
   # Light in fibre needs over 30 ms to cross the Atlantic.

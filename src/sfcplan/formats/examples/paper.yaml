@@ -3,6 +3,7 @@
 # The paper draws the network in its Figure 2, which our copy lacks, so the network is our choice:
 # a ring of four nodes, each with room for one instance. With one instance of each type, no more
 # than three chains fit, and chains 0, 2 and 3 then have the queuing delays of Table 5.
+# Those are the three that the paper accepts; on our network, chains 0, 1 and 4 earn more.
 #
 # The paper's numbers have no units, and are typed as they stand.
 format: 1

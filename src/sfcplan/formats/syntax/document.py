@@ -26,13 +26,14 @@ class Document:
     def error(self, faults: Iterable[Fault]) -> InputError:
         """The faults, each with its file, line and record."""
         lines = self.find_lines()
-        return InputError(fault if fault.file else self._placed(fault, lines) for fault in faults)
+        return InputError(self._placed(fault, lines) for fault in faults)
 
     def _placed(self, fault: Fault, lines: Mapping[Location, int]) -> Fault:
         enclosing = (fault.location[:length] for length in range(len(fault.location), -1, -1))
         line = next((lines[location] for location in enclosing if location in lines), 1)
         record = fault.record or self._record_at(fault.location)
-        return replace(fault, record=record, file=self.file, position=f"line {line}")
+        position = fault.position or f"line {line}"
+        return replace(fault, record=record, file=fault.file or self.file, position=position)
 
     def _record_at(self, location: Location) -> str | None:
         for section, kind in _RECORD_KINDS.items():
@@ -60,6 +61,6 @@ def _title(record: object) -> str | None:
     return None
 
 
-def repeated_key(location: Location, file: str, line: int, first_line: int) -> Fault:
+def repeated_key(location: Location, line: int, first_line: int) -> Fault:
     message = f"this key is already given on line {first_line}; keep one of the two"
-    return Fault(message, location, file=file, position=f"line {line}")
+    return Fault(message, location, position=f"line {line}")

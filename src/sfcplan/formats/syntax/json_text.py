@@ -7,7 +7,7 @@ from typing import Any
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.syntax.document import Document, repeated_key
-from sfcplan.model.errors import Fault, InputError, Location
+from sfcplan.model.errors import Fault, Location
 
 _TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{},\n]|[^\s\[\]{},:"]+')
 
@@ -30,7 +30,7 @@ def parse_json(text: str, file: str) -> Document:
         raise file_error(file, "holds a number with thousands of digits; shorten it") from None
     document = Document(file, data, lambda: dict(_lines(text)))
     if repeats:
-        raise InputError(_repeated_keys(text, file))
+        raise document.error(_repeated_keys(text))
     return document
 
 
@@ -60,7 +60,7 @@ def _lines(text: str) -> Iterator[tuple[Location, int]]:
         entry_is_next = token in ("[", "{", ",")
 
 
-def _repeated_keys(text: str, file: str) -> Iterator[Fault]:
+def _repeated_keys(text: str) -> Iterator[Fault]:
     first_lines: dict[Location, int] = {}
     repeated: Location | None = None
     for location, line in _lines(text):
@@ -68,5 +68,5 @@ def _repeated_keys(text: str, file: str) -> Iterator[Fault]:
             continue
         if location in first_lines:
             repeated = location
-            yield repeated_key(location, file, line, first_lines[location])
+            yield repeated_key(location, line, first_lines[location])
         first_lines.setdefault(location, line)

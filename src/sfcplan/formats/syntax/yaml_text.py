@@ -11,7 +11,7 @@ from yaml.reader import ReaderError
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.syntax.document import Document, repeated_key
-from sfcplan.model.errors import Fault, InputError, Location
+from sfcplan.model.errors import Fault, Location
 
 MOST_VALUES_FROM_ALIASES = 1_000_000
 _NULLS = ("", "~", "null")
@@ -33,9 +33,10 @@ def parse_yaml(text: str, file: str) -> Document:
     root = _compose(text, file)
     builder = _Builder(file, most_values=len(text) + MOST_VALUES_FROM_ALIASES)
     data = None if root is None else builder.build(root, ())
+    document = Document(file, data, lambda: builder.lines)
     if builder.repeats:
-        raise InputError(builder.repeats.values())
-    return Document(file, data, lambda: builder.lines)
+        raise document.error(builder.repeats.values())
+    return document
 
 
 def _compose(text: str, file: str) -> yaml.Node | None:
@@ -98,7 +99,7 @@ class _Builder:
                 raise file_error(self.file, message, _line(key))
             if key.value in entries:
                 first = _line(entries[key.value][0])
-                fault = repeated_key((*location, key.value), self.file, _line(key), first)
+                fault = repeated_key((*location, key.value), _line(key), first)
                 self.repeats.setdefault(key, fault)
             entries.setdefault(key.value, (key, value))
         return entries

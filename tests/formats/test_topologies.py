@@ -1,0 +1,164 @@
+import csv
+
+import networkx as nx
+import pytest
+
+from sfcplan.formats import load
+from sfcplan.formats.topologies import read_topology
+
+
+def element(tag, attributes, **data):
+    inner = "".join(f'<data key="{key}">{value}</data>' for key, value in data.items())
+    return f"<{tag} {attributes}>{inner}</{tag}>"
+
+
+def node(id_, **data):
+    return element("node", f'id="{id_}"', **data)
+
+
+def edge(source, target, **data):
+    return element("edge", f'source="{source}" target="{target}"', **data)
+
+
+@pytest.fixture
+def scenario_on(write):
+    """A scenario file on a GraphML file that has one element a line, from line 2."""
+
+    def scenario_on(*elements, extra="", edges="undirected"):
+        lines = [f'<graphml><graph edgedefault="{edges}">', *elements, "</graph></graphml>"]
+        write("\n".join(lines), "net.graphml")
+        return write(f"network:\n  topology: net.graphml\n{extra}")
+
+    return scenario_on
+
+
+def test_precedence_is_record_then_topology_then_defaults(scenario_on):
+    extra = """\
+  node_defaults: {cpu: 1, cost: 5}
+  link_defaults: {capacity: 7, price: 2}
+  nodes: [{name: b, cpu: 3}, {name: d}]
+  links: [{between: [c, b], capacity: unlimited}, {between: [c, d]}]
+"""
+    nodes = node("a", NodeCap=2), node("b", NodeCap=2), node("c")
+    edges = edge("a", "b", LinkSpeedRaw=1e9), edge("b", "c", LinkSpeedRaw=1e9, LinkDelay=4)
+    network = load(scenario_on(*nodes, *edges, extra=extra)).network
+    assert [(n.cpu, n.cost) for n in network.nodes] == [(2, 5), (3, 5), (1, 5), (1, 5)]
+    links = [(link.capacity, link.delay, link.price) for link in network.links]
+    assert links == [(1000, 0, 2), (None, 4, 2), (7, 0, 2)]
+
+
+def test_repeated_and_empty_labels(scenario_on):
+    labels = ["Cork", "Cork", "", "None", "?", "Cork-1", " NO "]
+    scenario = load(scenario_on(*(node(i, label=label) for i, label in enumerate(labels))))
+    names = ["Cork-0", "Cork-1-1", "node-2", "node-3", "node-4", "Cork-1", "NO"]
+    assert list(scenario.network.node_by_name) == names
+    [note] = scenario.notes
+    assert "5 of 7 nodes" in note
+
+
+@pytest.mark.parametrize(("edges", "capacity"), [("undirected", 30), ("directed", 10)])
+def test_parallel_links_add_but_directions_do_not(scenario_on, edges, capacity):
+    links = edge("a", "b", bw=10, delay=1), edge("b", "a", bw=20, delay=3), edge("a", "a")
+    scenario = load(scenario_on(node("a"), node("b"), *links, edges=edges))
+    assert [(link.capacity, link.delay) for link in scenario.network.links] == [(capacity, 3)]
+    assert "Links from a node to itself are left out: 1." in scenario.notes
+
+
+def test_positions_are_estimated_from_neighbours_after_overrides(scenario_on):
+    nodes = node("a", Latitude=0, Longitude=170), node("b"), node("c"), node("d"), node("e")
+    extra = "  nodes: [{name: c, latitude: 0, longitude: -160}]"
+    path = scenario_on(*nodes, edge("a", "b"), edge("b", "c"), edge("b", "d"), extra=extra)
+    network = load(path).network
+    positions = [(0, 170), (0, -175), (0, -160), (0, -175), None]
+    assert [n.position for n in network.nodes] == positions
+    assert network.links[0].delay == pytest.approx(15 * 111.195 * 0.005 * 1.3, rel=1e-4)
+
+
+def test_coordinates_that_cannot_be_degrees(scenario_on):
+    nodes = node("a", Latitude=10, Longitude=10), node("b", Latitude=300, Longitude=10)
+    scenario = load(scenario_on(*nodes))
+    assert [n.position for n in scenario.network.nodes] == [None, None]
+    assert "not all degrees" in scenario.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("bad", "words"),
+    [
+        (node("a"), "another node has this id"),
+        (edge("a", "z"), "no node has the id 'z'"),
+        (node("b", cpu=-1), "node 'b', cpu: must be at least 0"),
+        ("<node/>", "has no id"),
+        ("<node id=b/>", "cannot be read as XML"),
+    ],
+)
+def test_a_fault_in_the_topology_is_told_there(scenario_on, only_fault, bad, words):
+    fault = only_fault(scenario_on(node("a"), bad))
+    assert "net.graphml, line 3" in str(fault)
+    assert words in str(fault)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ("nodes:\n  - {name: Milan}\n  - {name: Paris, cpu: x}", "node 'Paris', cpu"),
+        ("nodes:\n  - {name: Paris}\n  - {name: Paris}", "another node has this name"),
+        ("nodes:\n  - {name: Milan}\n  - {name: London}", "did you mean 'London-1"),
+        ("links:\n  - between: [Madrid, Barcelona]\n  - between: [Barcelona, Madrid]", "already"),
+    ],
+)
+def test_a_fault_in_an_override_is_told_at_its_line(write, only_fault, overrides, words):
+    fault = only_fault(write(f"network:\n  topology: zoo:BtEurope\n  {overrides}"))
+    assert fault.position == "line 5"
+    assert words in str(fault)
+
+
+@pytest.mark.parametrize(
+    ("source", "meant"),
+    [
+        ("zoo:BtEurop", "'BtEurope'"),
+        ("sndlib:germany5", "'germany50'"),
+        ("sndlb:polska", "'sndlib'"),
+        ("nett.graphml", "net.graphml'"),
+    ],
+)
+def test_a_mistyped_topology(write, only_fault, source, meant):
+    write("", "net.graphml")
+    fault = only_fault(write(f"network:\n  topology: {source}"))
+    assert fault.position == "line 2"
+    assert "did you mean" in fault.message
+    assert fault.message.endswith(f"{meant}?")
+
+
+def test_named_networks(tmp_path):
+    bt = read_topology("zoo:bteurope", tmp_path)
+    assert (len(bt.nodes), len(bt.links)) == (24, 37)
+    assert "lacks at least" in read_topology("zoo:Geant2012", tmp_path).notes[0]
+    aachen = read_topology("sndlib:germany50", tmp_path).nodes[0]
+    assert aachen == {"name": "Aachen", "latitude": 50.76, "longitude": 6.04}
+    france = read_topology("sndlib:france", tmp_path)
+    assert france.nodes[0] == {"name": "N01"}
+    assert "pixels" in france.notes[0]
+
+
+def test_named_bteurope_matches_the_original(shared):
+    named = read_topology("zoo:BtEurope", shared)
+    original = read_topology("topologies/zoo-graphml/BtEurope.graphml", shared)
+    assert [n["name"] for n in named.nodes] == [n["name"] for n in original.nodes]
+    pairs = [{frozenset(link["between"]) for link in t.links} for t in (named, original)]
+    assert pairs[0] == pairs[1]
+
+
+def test_every_public_graphml_file_has_the_expected_counts(shared):
+    folder = shared / "topologies"
+    rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
+    for row in (row for row in rows if row["path"].endswith(".graphml")):
+        topology = read_topology(row["path"], folder)
+        graph = nx.Graph(link["between"] for link in topology.links)
+        graph.add_nodes_from(node["name"] for node in topology.nodes)
+        counts = {
+            "nodes": len(graph),
+            "links": len(topology.links),
+            "nodes_without_coordinates": sum("latitude" not in node for node in topology.nodes),
+            "components": nx.number_connected_components(graph),
+        }
+        assert counts == {key: int(row[key]) for key in counts}, row["path"]
