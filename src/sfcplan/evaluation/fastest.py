@@ -1,6 +1,5 @@
 """How fast one chain could be with the network to itself."""
 
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from sfcplan.evaluation.limits import overloaded
 from sfcplan.evaluation.violation import TOLERANCE, exceeds
 from sfcplan.model import Chain, Scenario
 
-_MOST_EXPANSIONS = 200
+_MOST_STEPS = 1000
 Steps = tuple[tuple[int, int], ...]
 """For each function placed so far: its node, and the first position that uses its instance."""
 
@@ -46,23 +45,28 @@ class FastestEmbedding:
         return float(fitting.min(initial=math.inf)) + sum(self._least_at)
 
     def least_delay(self) -> float:
-        """A lower bound by best-first search over placements. It is exact if the search ends,
-        except that hops do not compete for links."""
-        ahead = self._bounds_ahead()
-        frontier: list[tuple[float, int, float, Steps]] = [(0.0, 0, 0.0, ())]
-        for _ in range(_MOST_EXPANSIONS):
-            bound, _, travelled, steps = heapq.heappop(frontier)
-            if len(steps) == len(self._functions):
-                return bound
-            for arrival, longer in self._extensions(travelled, steps, ahead[len(steps)]):
-                estimate = arrival + self._processing(longer) + ahead[len(steps)][longer[-1][0]]
-                if estimate < math.inf:
-                    heapq.heappush(frontier, (estimate, -len(longer), arrival, longer))
-            if not frontier:
-                return math.inf
-            if exceeds(frontier[0][0], self._chain.max_delay):
-                break
-        return frontier[0][0]
+        """The delay of some placement within the chain's limit, or else a lower bound on all.
+
+        Hops do not compete for links here, and a search that runs too long gives its bound.
+        """
+        self._ahead, self._steps_left = self._bounds_ahead(), _MOST_STEPS
+        return self._descend(0.0, 0.0, ())
+
+    def _descend(self, travelled: float, processing: float, steps: Steps) -> float:
+        least = math.inf
+        for bound, arrival, step in self._extensions(travelled, processing, steps):
+            if bound >= least or exceeds(bound, self._chain.max_delay) or self._steps_left <= 0:
+                return min(least, bound)
+            self._steps_left -= 1
+            longer = (*steps, step)
+            processed = self._processing(longer)
+            delay = arrival + processed + float(self._ahead[len(steps)][step[0]])
+            if not exceeds(delay, self._chain.max_delay) and len(longer) < len(self._functions):
+                delay = self._descend(arrival, processed, longer)
+            if not exceeds(delay, self._chain.max_delay):
+                return delay
+            least = min(least, delay)
+        return least
 
     def _from_end(self, end: str | None, bandwidth: float) -> Floats:
         if end is None:
@@ -94,25 +98,25 @@ class FastestEmbedding:
         return rest[::-1]
 
     def _extensions(
-        self, travelled: float, steps: Steps, ahead: Floats
-    ) -> Iterator[tuple[float, Steps]]:
-        """Each way to place the next function, with the link delay up to it."""
+        self, travelled: float, processing: float, steps: Steps
+    ) -> Iterator[tuple[float, float, tuple[int, int]]]:
+        """Each way to place the next function, best first: a bound, the link delay, the step."""
         position = len(steps)
         function = self._functions[position]
-        hop = self._entry
+        arrival = self._entry
         if steps:
-            hop = self._distances.delays(steps[-1][0], self._bandwidths[position])
+            arrival = travelled + self._distances.delays(steps[-1][0], self._bandwidths[position])
+        bounds = arrival + self._ahead[position] + (processing + self._least_at[position])
         own = sorted({step for step in steps if self._functions[step[1]] is function})
-        for step in own:
-            yield travelled + hop[step[0]], (*steps, step)
-        if exceeds(len(own) + 1, function.max_instances):
-            return
         room = self._hosts.room.copy()
         for node, first in set(steps):
             room[node] -= sizes([self._functions[first]])[0]
-        usable = (sizes([function]) <= room).all(axis=1) & np.isfinite(hop + ahead)
-        for node in np.flatnonzero(usable).tolist():
-            yield travelled + hop[node], (*steps, (node, position))
+        may_start = not exceeds(len(own) + 1, function.max_instances)
+        has_room = np.logical_and(may_start, (sizes([function]) <= room).all(axis=1))
+        for node in np.argsort(bounds)[: np.isfinite(bounds).sum()].tolist():
+            fresh = [(node, position)] if has_room[node] else []
+            for step in fresh + [step for step in own if step[0] == node]:
+                yield float(bounds[node]), float(arrival[node]), step
 
     def _processing(self, steps: Steps) -> float:
         """The time in the placed functions and their hypervisors, under the chain's own load."""

@@ -1,0 +1,67 @@
+"""The table of commands, and what they all do with an error."""
+
+import functools
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+import sfcplan
+from sfcplan.cli import solve, verify
+from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
+
+COMMANDS: list[Callable[..., None]] = [solve.solve, verify.verify]
+
+app = typer.Typer(
+    help=sfcplan.__doc__,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"sfcplan {sfcplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _with_clear_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: object) -> None:
+        try:
+            command(**arguments)
+        except sfcplan.SfcplanError as error:
+            tell("error", str(error))
+            raise typer.Exit(
+                BAD_INPUT if isinstance(error, sfcplan.InputError) else FAILED
+            ) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            tell("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
+            raise typer.Exit(BAD_INPUT) from None
+
+    return guarded
+
+
+for _command in COMMANDS:
+    app.command()(_with_clear_errors(_command))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # any name, on any terminal
+    app(prog_name="sfcplan")

@@ -1,0 +1,44 @@
+"""Arguments that several commands take, and the checks on them."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import sfcplan
+from sfcplan.cli.terminal import tell
+
+if TYPE_CHECKING:
+    from sfcplan import Scenario
+
+ScenarioSource = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A YAML or JSON file, or example:NAME (europe, bteurope, paper)."
+    ),
+]
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Seed = Annotated[int, typer.Option(min=0, help="The seed of every random choice.")]
+
+
+def load_scenario(source: str) -> "Scenario":
+    """Read the scenario, and tell the user what had to be assumed."""
+    scenario = sfcplan.load(source)
+    for assumption in scenario.assumptions:
+        tell("warning", assumption)
+    return scenario
+
+
+def check_output(path: Path | None, *inputs: str | Path) -> None:
+    """Refuse, before any work is done, a file that cannot or must not be written."""
+    if path is None:
+        return
+    if path.is_dir():
+        raise sfcplan.InputError(f"{path}: is a folder; give the name of a file to write")
+    if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
+        raise sfcplan.InputError(f"{path}: is an input of this command; write to another file")
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(path if path.is_char_device() else folder, os.W_OK):
+        raise sfcplan.InputError(f"{path}: cannot write into {folder}; choose another place")

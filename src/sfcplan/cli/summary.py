@@ -1,0 +1,98 @@
+"""A plan at a glance. Its length does not grow with the scenario."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator
+
+from sfcplan.cli.terminal import bar, print_table, say
+from sfcplan.evaluation import Evaluation, evaluate
+from sfcplan.evaluation.utilisation import utilisations
+from sfcplan.model import Plan, RejectedChain, Scenario
+from sfcplan.model.units import format_money, format_rate, format_time
+
+ROWS = 5
+_ROWS_OF_A_KIND = 2
+_SIZE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
+
+
+def print_summary(scenario: Scenario, plan: Plan) -> None:
+    figures = evaluate(scenario, plan)
+    _print_headline(scenario, plan, figures)
+    print_table(
+        "Tightest delays",
+        ["chain", ">delay", ">limit", "of limit", ">links", ">queues"],
+        _tightest(scenario, figures),
+    )
+    print_table(
+        "Busiest resources",
+        ["kind", "name", ">used", ">capacity", "of capacity"],
+        _busiest(scenario, plan, figures),
+    )
+    counts = Counter(chain.reason for chain in plan.rejected)
+    shown = _examples_of_rejection(scenario, plan)
+    print_table(
+        "Rejected: " + ", ".join(f"{count:,} {reason}" for reason, count in counts.most_common()),
+        ["chain", "reason", "detail"],
+        ((chain.name, chain.reason or "", chain.detail or "") for chain in shown),
+    )
+    if len(shown) < len(plan.rejected):
+        say(f"  ... and {len(plan.rejected) - len(shown):,} more, each explained in the plan file")
+
+
+def _print_headline(scenario: Scenario, plan: Plan, figures: Evaluation) -> None:
+    made = f"{plan.solver.name}, {plan.solver.seconds:.1f} s"
+    say(f"{scenario.name}: {plan.status} plan ({made})", "bold")
+    proof = ""
+    if plan.status == "optimal":
+        proof = ", the best possible"
+    elif plan.gap is not None and plan.bound is not None:
+        proof = f", at most {plan.gap:.2%} below the best possible ({format_money(plan.bound)})"
+    say(f"  Gain      {format_money(figures.gain)}{proof}", "bold green")
+    say(
+        f"            = revenue {format_money(figures.revenue)}"
+        f" - licences {format_money(figures.licence_cost)}"
+        f" - nodes {format_money(figures.node_cost)}"
+        f" - bandwidth {format_money(figures.bandwidth_cost)}"
+    )
+    say(f"  Accepted  {len(plan.chains):,} of {len(scenario.chains):,} chains")
+    say(
+        f"  Running   {len(plan.instances):,} instances"
+        f" on {len(figures.loads.hypervisors):,} of {len(scenario.network.nodes):,} nodes"
+    )
+
+
+def _tightest(scenario: Scenario, figures: Evaluation) -> Iterator[list[str]]:
+    chains, delays = scenario.chain_by_name, figures.delays
+    for name in heapq.nlargest(ROWS, delays, key=lambda n: delays[n].total / chains[n].max_delay):
+        chain, delay = chains[name], delays[name]
+        yield [
+            name if chain.percentile is None else f"{name} (p{chain.percentile:g})",
+            format_time(delay.total),
+            format_time(chain.max_delay),
+            bar(delay.total / chain.max_delay),
+            format_time(delay.links),
+            format_time(delay.hypervisors + delay.instances),
+        ]
+
+
+def _busiest(scenario: Scenario, plan: Plan, figures: Evaluation) -> Iterator[list[str]]:
+    seen: Counter[str] = Counter()
+    for row in utilisations(scenario, plan, figures.loads):
+        if seen[row.kind] < _ROWS_OF_A_KIND and seen.total() <= ROWS:
+            seen[row.kind] += 1
+            unit = _SIZE_UNITS.get(row.kind)
+            amounts = (
+                f"{a:g} {unit}" if unit else format_rate(a) for a in (row.used, row.capacity)
+            )
+            yield [row.kind, row.name, *amounts, bar(row.share)]
+
+
+def _examples_of_rejection(scenario: Scenario, plan: Plan) -> list[RejectedChain]:
+    """Required chains first, then the richest of each reason in turn."""
+    chains = scenario.chain_by_name
+    seen: Counter[str | None] = Counter()
+    ranked = []
+    for chain in sorted(plan.rejected, key=lambda chain: -chains[chain.name].revenue):
+        seen[chain.reason] += 1
+        ranked.append((not chains[chain.name].required, seen[chain.reason], chain))
+    return [chain for *_, chain in heapq.nsmallest(ROWS, ranked, key=lambda row: row[:2])]

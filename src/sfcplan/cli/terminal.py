@@ -1,0 +1,117 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+    from sfcplan import Progress
+
+FAILED = 1
+"""The exit code for a plan that is invalid or incomplete."""
+BAD_INPUT = 2
+_SECONDS_BETWEEN_LINES = 10
+_STYLES = {"error": "bold red", "warning": "yellow"}
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A console that never reads users' text as markup."""
+    from rich.console import Console
+
+    attached = (sys.stderr if stderr else sys.stdout).isatty()
+    width = None if attached else 120
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that a name cannot steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    console().print(printable(text), style=style, soft_wrap=True)
+
+
+def tell(label: str, message: str) -> None:
+    from rich.text import Text
+
+    line = Text.assemble((f"{label}: ", _STYLES.get(label, "dim")), printable(message))
+    console(stderr=True).print(line, soft_wrap=True)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table unless it is empty. A header that starts with `>` aligns its column right."""
+    table = _table(headers)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    if table.row_count:
+        say()
+        say(title, "bold")
+        console().print(table)
+
+
+def _table(headers: Sequence[str]) -> "Table":
+    from rich.table import Table
+
+    table = Table(box=None, header_style="dim", padding=(0, 0, 0, 2))
+    for header in headers:
+        right = header.startswith(">")
+        table.add_column(header.lstrip(">"), justify="right" if right else "left", overflow="fold")
+    return table
+
+
+def bar(share: float, width: int = 12) -> str:
+    full, empty = "█░" if "utf" in (sys.stdout.encoding or "").lower() else "#."
+    filled = round(min(1.0, share) * width)
+    return f"{full * filled}{empty * (width - filled)} {share:4.0%}"
+
+
+def describe(progress: "Progress") -> str:
+    parts = [progress.stage]
+    if progress.gain is not None:
+        parts.append(f"gain {progress.gain:,.2f}")
+        if progress.bound:
+            parts.append(f"gap {max(0, progress.bound - progress.gain) / abs(progress.bound):.1%}")
+    return ", ".join(parts)
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[["Progress"], None]]:
+    """A live bar on a terminal; elsewhere a line now and then, which suits a log."""
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+    from rich import progress as rich
+
+    columns = (rich.BarColumn(24), rich.TimeElapsedColumn(), rich.TextColumn("{task.description}"))
+    with rich.Progress(*columns, console=console(stderr=True), transient=True) as display:
+        task = display.add_task("starting", total=None)
+        yield lambda now: display.update(
+            task,
+            description=describe(now),
+            total=None if now.done is None else 1.0001,  # a finished bar would stop the clock
+            completed=now.done,
+        )
+
+
+def _progress_lines() -> Callable[["Progress"], None]:
+    due = 0.0
+
+    def show(now: "Progress") -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_LINES
+            tell("progress", describe(now) + (f" ({now.done:.0%})" if now.done else ""))
+
+    return show
