@@ -1,0 +1,114 @@
+"""Level 1 (Algorithm 1): how many candidate instances of each type, and on which nodes."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from sfcplan.solvers.problem import Indices, Problem
+from sfcplan.solvers.solution import Placement
+
+_LEAST_LINK_DELAY = 1e-9  # so that links with no delay still count as steps
+
+
+def place_instances(problem: Problem, theta: float) -> list[Placement]:
+    """Fill host after host with a cluster of the types that exchange the most hops.
+
+    If the hosts run out before a type has any instance, start again with one reserved for it.
+    """
+    counts, hosts = candidate_counts(problem, theta), host_order(problem)
+    hops = hops_between_types(problem)
+    required = {f for request in problem.requests if request.required for f in request.functions}
+    reserved: set[int] = set()
+    while True:
+        packing = _Packing(problem, counts, hops)
+        for function in sorted(
+            reserved, key=lambda f: (f not in required, problem.can_host[f].sum(), f)
+        ):
+            packing.reserve(function, hosts)
+        for node in hosts:
+            packing.grow_cluster(node)
+        starved = set(np.flatnonzero((counts > 0) & (packing.left == counts)).tolist())
+        if starved <= reserved:
+            return packing.placements
+        reserved |= starved
+
+
+def candidate_counts(problem: Problem, theta: float) -> Indices:
+    """(40): enough instances of each type to carry every chain at a utilisation of theta."""
+    demand, uses = np.zeros(problem.function_count), np.zeros(problem.function_count)
+    for request in problem.requests:
+        for function, rate in zip(request.functions, request.rates, strict=True):
+            demand[function] += rate
+            uses[function] += 1
+    with np.errstate(over="ignore"):
+        needed = demand / problem.function_rate / min(theta, problem.max_utilisation)
+    whole = np.ceil(needed * (1 - 1e-12))  # 210 / 100 / 0.7 is 3, not 3.0000000000000004
+    counts: Indices = np.minimum(whole, np.minimum(uses, problem.max_instances)).astype(np.int64)
+    return counts * problem.can_host.any(axis=1)
+
+
+def hops_between_types(problem: Problem) -> Indices:
+    """[type, type]: the hops that join the two, in either direction."""
+    hops = np.zeros((problem.function_count, problem.function_count), dtype=np.int64)
+    steps = Counter(step for request in problem.requests for step in pairwise(request.functions))
+    for (one, other), count in steps.items():
+        hops[one, other] = hops[other, one] = hops[one, other] + count
+    return hops
+
+
+def host_order(problem: Problem) -> list[int]:
+    """The host with the most links, then again and again the unused one nearest to the last."""
+    size = problem.node_count
+    degree = np.bincount(problem.arc_tail, minlength=size)
+    lengths = problem.arc_delay + _LEAST_LINK_DELAY
+    graph = csr_array((lengths, (problem.arc_tail, problem.arc_head)), shape=(size, size))
+    unused = np.flatnonzero(problem.can_host.any(axis=0))
+    distance = np.full(size, math.inf)
+    order: list[int] = []
+    while len(unused):
+        order.append(int(unused[np.lexsort((-degree[unused], distance[unused]))[0]]))
+        unused = unused[unused != order[-1]]
+        distance = dijkstra(graph, indices=order[-1])
+    return order
+
+
+class _Packing:
+    """The instances placed so far, those left, and the room on each node."""
+
+    def __init__(self, problem: Problem, counts: Indices, hops: Indices) -> None:
+        self.problem, self.hops = problem, hops
+        self.left = counts.copy()
+        self.room = problem.node_resources * (1 + 1e-10)  # 0.1 + 0.2 fits in 0.3
+        self.members = np.zeros((problem.node_count, problem.function_count), dtype=bool)
+        self.placements: list[Placement] = []
+
+    def reserve(self, function: int, hosts: Sequence[int]) -> None:
+        """Place one instance on the first host that has room for it."""
+        for node in hosts:
+            if self._fitting(node)[function]:
+                self._place(function, node)
+                return
+
+    def grow_cluster(self, node: int) -> None:
+        while (fitting := self._fitting(node)).any():
+            priority = self.left * self.hops.sum(axis=1)  # (41)
+            belonging = self.hops[:, self.members[node]].sum(axis=1)  # (42); 0 on an empty node
+            ranking = np.lexsort((-self.left, -priority, -belonging, ~fitting))
+            self._place(int(ranking[0]), node)
+
+    def _fitting(self, node: int) -> NDArray[np.bool_]:
+        fits = (self.problem.function_resources <= self.room[node]).all(axis=1)
+        fitting: NDArray[np.bool_] = fits & self.problem.can_host[:, node] & (self.left > 0)
+        return fitting
+
+    def _place(self, function: int, node: int) -> None:
+        self.left[function] -= 1
+        self.room[node] -= self.problem.function_resources[function]
+        self.members[node, function] = True
+        self.placements.append(Placement(function, node))

@@ -1,0 +1,45 @@
+"""Routes for a chain whose instances are chosen."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from sfcplan.solvers.mldg.ledger import ROUNDING, Ledger, arc_shares
+from sfcplan.solvers.problem import Floats, Request
+from sfcplan.solvers.programs.paths import decompose, shortest_path
+from sfcplan.solvers.solution import Route
+
+
+def routings(
+    ledger: Ledger, request: Request, instances: Sequence[int], flows: Sequence[Floats]
+) -> Iterator[list[Route]]:
+    """Ways to route every hop, the nearest to the relaxation's flows first. None is checked."""
+    problem = ledger.problem
+    hosts = (ledger.placements[instance].node for instance in instances)
+    stops = [node for node in (request.source, *hosts, request.destination) if node is not None]
+    ends = list(pairwise(stops))
+    relaxed = [decompose(problem, flow, *hop) for flow, hop in zip(flows, ends, strict=True)]
+    if all(relaxed):
+        if problem.split_flows and any(len(route) > 1 for route in relaxed):
+            yield relaxed
+        yield [[(route[0][0], 1.0)] for route in relaxed]
+    for lengths in (problem.arc_price, problem.arc_delay):
+        routes = list(_shortest_with_room(ledger, lengths, ends, request.bandwidths))
+        if len(routes) == len(ends):
+            yield routes
+
+
+def _shortest_with_room(
+    ledger: Ledger, lengths: Floats, ends: Sequence[tuple[int, int]], bandwidths: Sequence[float]
+) -> Iterator[Route]:
+    """One path for each hop in turn, until a hop has none."""
+    problem = ledger.problem
+    room = problem.arc_limit * ROUNDING - ledger.arc_load
+    for (start, end), bandwidth in zip(ends, bandwidths, strict=True):
+        path = shortest_path(problem, np.where(room >= bandwidth, lengths, math.inf), start, end)
+        if not path:
+            return
+        room -= bandwidth * arc_shares(problem, [(path, 1.0)])
+        yield [(path, 1.0)]

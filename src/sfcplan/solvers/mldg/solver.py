@@ -1,0 +1,83 @@
+"""The two levels of MLDG, one after the other."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from sfcplan.model.errors import InputError
+from sfcplan.solvers.mldg.formulation import Formulation
+from sfcplan.solvers.mldg.ledger import Ledger
+from sfcplan.solvers.mldg.placement import place_instances
+from sfcplan.solvers.mldg.profit import profitable
+from sfcplan.solvers.mldg.relaxation import Relaxation
+from sfcplan.solvers.mldg.rounding import Rounding
+from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.programs.highs import Simplex, Stopped
+from sfcplan.solvers.programs.linear import Program
+from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.solution import Placement, Solution
+
+DEFAULT_THETA = 0.7
+MOST_VARIABLES = 300_000
+"""Of flows and assignments in the relaxation."""
+
+
+def solve(
+    problem: Problem, run: Run, *, theta: float = DEFAULT_THETA, retry: bool = False
+) -> Solution:
+    """Plan with MLDG.
+
+    `theta` is the utilisation that the candidate instances are counted for. With `retry`, a
+    function whose rounding fails tries its next-best instance before its chain is rejected.
+    """
+    if not 0 < theta <= 1:
+        raise InputError(f"theta is {theta:g}; it must be above 0 and at most 1")
+    _refuse_if_too_large(problem, ())
+    run.report(Progress("placing instances"))
+    placements = place_instances(problem, theta)
+    _refuse_if_too_large(problem, placements)
+    return map_chains(problem, placements, run, retry=retry)
+
+
+def map_chains(
+    problem: Problem,
+    placements: Sequence[Placement],
+    run: Run,
+    *,
+    retry: bool = False,
+    simplex: Callable[[Program, Run], Simplex] = Simplex,
+) -> Solution:
+    """Level 2 alone, on instances that fit their nodes."""
+    if not placements or not problem.requests:
+        return Solution()
+    ledger, total = Ledger(problem, placements), len(problem.requests)
+    decided, cause = 0, "met numerical trouble"
+    try:
+        run.report(Progress("solving the relaxation"))
+        formulation = Formulation(problem, placements, run)
+        relaxation = Relaxation(formulation, simplex(formulation.program, run))
+        rounding = Rounding(relaxation, ledger, retry=retry)
+        while decided < total:
+            if run.should_stop():
+                raise Stopped
+            if not rounding.decide_next():
+                break
+            decided += 1
+            run.report(Progress("mapping chains", done=decided / total))
+    except Stopped:
+        cause = "was interrupted" if run.interrupted else "reached its time limit"
+    note = f"MLDG {cause} after deciding {decided} of {total} chains; the rest are left out."
+    return Solution(placements, profitable(ledger), note=note if decided < total else None)
+
+
+def _refuse_if_too_large(problem: Problem, placements: Sequence[Placement]) -> None:
+    candidates = Counter(placement.function for placement in placements)
+    variables = sum(
+        len(request.bandwidths) * problem.arc_count + sum(candidates[f] for f in request.functions)
+        for request in problem.requests
+    )
+    if variables > MOST_VARIABLES:
+        raise InputError(
+            f"the scenario is too large for MLDG: its relaxation would have at least "
+            f"{variables:,} variables, and the limit is {MOST_VARIABLES:,}; "
+            "plan fewer chains or a smaller network"
+        )
