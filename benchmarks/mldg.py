@@ -65,7 +65,7 @@ class ColdTwin(Simplex):
     def optimise(self) -> bool:
         self.solves += 1
         if self.cold_seconds < self.cut_off:
-            cold = highspy.Highs()
+            cold = highspy.Highs()  # type: ignore[no-untyped-call]
             cold.setOptionValue("output_flag", False)
             cold.passModel(self.highs.getLp())
             started = time.perf_counter()

@@ -37,7 +37,7 @@ class Simplex:
 
     def __init__(self, program: Program, run: Run) -> None:
         self.run = run
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("solver", "simplex")
         # Devex pricing: exact edge weights cost more to restore after a new row than they save.
@@ -109,7 +109,7 @@ class Simplex:
 
 
 def _scaled_costs(program: Program) -> Floats:
-    gains = np.array(program.objective)
+    gains: Floats = np.array(program.objective)
     return -gains / float(np.abs(gains).max(initial=0.0) or 1.0) * _LARGEST_COST
 
 
