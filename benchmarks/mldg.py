@@ -23,7 +23,7 @@ from sfcplan.solvers.programs.linear import Program
 from sfcplan.solvers.run import Run
 
 SCENARIOS = Path(__file__).parent / "scenarios"
-MOST_CHAINS = 40
+MOST_CHAINS = 100
 TIMED = "paper-bteurope-40"
 COLD_CUT_OFF = 10
 """Stop solving cold at this multiple of the warm time."""

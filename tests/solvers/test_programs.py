@@ -82,3 +82,16 @@ def test_a_stop_reaches_a_running_solve():
         program.add_row(dict(zip(columns, weights, strict=True)), upper=5)
     with pytest.raises(Stopped):
         Simplex(program, StopsOnSecondPoll()).solve()
+
+
+@pytest.mark.parametrize(("limit", "released"), [(0.4, True), (1, False)])
+def test_a_guarded_row_waits_for_its_guard(limit, released):
+    program = Program()
+    used, free = program.add_column(gain=1), program.add_column()
+    one = program.add_column(lower=1)
+    row = program.add_row({used: 1, free: -1}, upper=0, lazy=True)
+    program.add_row({free: 1}, upper=limit)
+    program.add_guard(range(row, row + 1), {used: 1, one: -limit})
+    simplex = Simplex(program, Run())
+    assert simplex.solve().columns[used] == pytest.approx(limit)
+    assert simplex.highs.getNumRow() == 1 + released

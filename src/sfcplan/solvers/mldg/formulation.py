@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sfcplan.solvers.mldg.queues import Queue, Visit, Waits, add_queue
+from sfcplan.solvers.programs.queues import Queue, Visit, Waits, add_queue
 from sfcplan.solvers.problem import Problem, Request
 from sfcplan.solvers.programs.admission import add_acceptance, add_admission
 from sfcplan.solvers.programs.flows import (
@@ -139,7 +139,7 @@ class Formulation:
         self, request: Request, chain: ChainColumns, presences: Sequence[Presence]
     ) -> None:
         """(33)-(36), scaled so that the chain's limit is 1."""
-        per_ms = 1 / request.max_delay
+        per_ms, first_row = 1 / request.max_delay, self.program.row_count
         links = link_delay(self.problem, chain.hops)
         self.program.add_gain(links, -_TIE_BREAK * self._unit * per_ms)
         parts = [(per_ms, links), (-per_ms * request.budget, {chain.accepted: 1.0})]
@@ -153,7 +153,22 @@ class Formulation:
             choices.append([Visit(self._hypervisors[n], hosts[n], rate) for n in queued])
         for visits in choices:
             parts.append((1.0, self.waits.add_wait(self.program, visits, per_ms * request.tail)))
-        self.waits.charge_to(self.program.add_row(weighted_sum(*parts), upper=0.0))
+        overrun = weighted_sum(*parts)
+        self.waits.charge_to(self.program.add_row(overrun, upper=0.0))
+        # While the chain could bear the longest waits, the rows that price them change nothing.
+        worst = {chain.accepted: self._longest_stay(request, chain)}
+        rows = range(first_row, self.program.row_count)
+        self.program.add_guard(rows, weighted_sum((1.0, overrun), (per_ms, worst)))
+
+    def _longest_stay(self, request: Request, chain: ChainColumns) -> float:
+        """The most that waits and nodes can add to a chain's delay, in ms."""
+
+        def stay(instance: int) -> float:
+            waits = sum(queue.longest_wait(self.problem) for queue in self.queues_of(instance))
+            node = self.placements[instance].node
+            return request.tail * waits + float(self.problem.node_delay[node])
+
+        return sum(max(map(stay, columns), default=0.0) for columns in chain.assignments)
 
     def _hypervisor_passes(
         self, request: Request, presences: Sequence[Presence]

@@ -1,32 +1,12 @@
 """The chains mapped so far, in exact arithmetic: no solver tolerance reaches a plan."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from sfcplan.solvers.problem import Floats, Problem, Request
-from sfcplan.solvers.solution import Assignment, Placement, Route
-
-ROUNDING = 1 + 1e-10
-"""The allowance on each limit: a tenth of what a valid plan has."""
-
-
-def arc_shares(problem: Problem, route: Route) -> Floats:
-    """By arc, the share of a hop that crosses it."""
-    shares = np.zeros(problem.arc_count)
-    for path, share in route:
-        for step in pairwise(path):
-            shares[problem.arc_index[step]] += share
-    return shares
-
-
-def arc_loads(problem: Problem, request: Request, routes: Sequence[Route]) -> Floats:
-    """By arc, the bandwidth that a chain reserves."""
-    loads = np.zeros(problem.arc_count)
-    for route, bandwidth in zip(routes, request.bandwidths, strict=True):
-        loads += bandwidth * arc_shares(problem, route)
-    return loads
+from sfcplan.solvers.problem import Floats, Problem
+from sfcplan.solvers.routes import ROUNDING, arc_loads, hop_delay
+from sfcplan.solvers.solution import Assignment, Placement
 
 
 class Ledger:
@@ -75,7 +55,7 @@ class Ledger:
         request = self.problem.requests[chain]
         chosen = dict(enumerate(assignment.instances))
         arc_load = self.arc_load + arc_loads(self.problem, request, assignment.routes)
-        link_delay = sum(self._hop_delay(request, route) for route in assignment.routes)
+        link_delay = sum(hop_delay(self.problem, request, route) for route in assignment.routes)
         if (arc_load > self.problem.arc_limit * ROUNDING).any():
             return False
         if not self.has_room(chain, chosen, link_delay):
@@ -92,16 +72,6 @@ class Ledger:
         if self.problem.queuing and (loads * ROUNDING >= rates).any():
             return False
         return bool((loads <= self.problem.max_utilisation * rates * ROUNDING).all())
-
-    def _hop_delay(self, request: Request, route: Route) -> float:
-        problem = self.problem
-        delays = [
-            sum(float(problem.arc_delay[problem.arc_index[step]]) for step in pairwise(path))
-            for path, _ in route
-        ]
-        if request.slowest_path_counts:
-            return max(delays)
-        return sum(delay * share for delay, (_, share) in zip(delays, route, strict=True))
 
     def _in_time(
         self,

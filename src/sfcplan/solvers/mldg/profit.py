@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from sfcplan.solvers.mldg.ledger import Ledger, arc_loads
+from sfcplan.solvers.mldg.ledger import Ledger
+from sfcplan.solvers.routes import arc_loads
 from sfcplan.solvers.solution import Assignment
 
 

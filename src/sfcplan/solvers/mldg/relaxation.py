@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from sfcplan.solvers.mldg.formulation import Formulation
-from sfcplan.solvers.mldg.ledger import arc_shares
 from sfcplan.solvers.problem import Floats
 from sfcplan.solvers.programs.highs import Simplex
+from sfcplan.solvers.routes import arc_shares
 from sfcplan.solvers.solution import Route
 
 _SETTLED = 1e-9  # a value this near to its new bounds needs no new solution

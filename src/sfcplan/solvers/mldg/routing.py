@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from sfcplan.solvers.mldg.ledger import ROUNDING, Ledger, arc_shares
+from sfcplan.solvers.mldg.ledger import Ledger
 from sfcplan.solvers.problem import Floats, Request
 from sfcplan.solvers.programs.paths import decompose, shortest_path
+from sfcplan.solvers.routes import ROUNDING, arc_shares, hop_ends
 from sfcplan.solvers.solution import Route
 
 
@@ -17,9 +17,7 @@ def routings(
 ) -> Iterator[list[Route]]:
     """Ways to route every hop, the nearest to the relaxation's flows first. None is checked."""
     problem = ledger.problem
-    hosts = (ledger.placements[instance].node for instance in instances)
-    stops = [node for node in (request.source, *hosts, request.destination) if node is not None]
-    ends = list(pairwise(stops))
+    ends = hop_ends(request, [ledger.placements[instance].node for instance in instances])
     relaxed = [decompose(problem, flow, *hop) for flow, hop in zip(flows, ends, strict=True)]
     if all(relaxed):
         if problem.split_flows and any(len(route) > 1 for route in relaxed):

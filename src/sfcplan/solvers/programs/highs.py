@@ -48,6 +48,8 @@ class Simplex:
         )
         self._lower, self._upper = np.array(program.row_lower), np.array(program.row_upper)
         self._held_back = np.ones(program.row_count, dtype=bool)
+        self._guarded = np.array(list(program.guards), dtype=int)
+        self._guards = np.array(list(program.guards.values()), dtype=int)
         count = program.column_count
         _check(
             self.highs.addVars(
@@ -75,6 +77,7 @@ class Simplex:
             columns = np.array(self.highs.getSolution().col_value)
             rows = self._matrix @ columns
             broken = (rows > self._upper + _TOLERANCE) | (rows < self._lower - _TOLERANCE)
+            broken[self._guarded] &= rows[self._guards] > _TOLERANCE
             if not (broken & self._held_back).any():
                 return Point(columns, rows)
             self._release(broken & self._held_back)

@@ -30,6 +30,8 @@ class Program:
     row_upper: list[float] = field(default_factory=list)
     lazy: list[bool] = field(default_factory=list)
     """Which rows seldom bind, so that a solver may hold them back until they are broken."""
+    guards: dict[int, int] = field(default_factory=dict)
+    """By lazy row, a row whose value must be positive for it to matter."""
     row_starts: list[int] = field(default_factory=lambda: [0])
     entry_columns: list[int] = field(default_factory=list)
     entry_values: list[float] = field(default_factory=list)
@@ -74,6 +76,11 @@ class Program:
     def add_equation(self, expression: Expression) -> int:
         """Add `expression = 0`, and return its index."""
         return self.add_row(expression, lower=0.0, upper=0.0)
+
+    def add_guard(self, rows: range, expression: Expression) -> None:
+        """Promise that where `expression <= 0`, the lazy ones of `rows` can be met at no cost."""
+        guard = self.add_row(expression, lazy=True)
+        self.guards |= {row: guard for row in rows if self.lazy[row]}
 
     def add_gain(self, expression: Expression, weight: float = 1.0) -> None:
         """Add `weight` times the expression to the objective."""

@@ -1,4 +1,4 @@
-"""The queue constraints (31) and (32), as tangent cuts.
+"""The queue constraints (31) and (32), and their tangent cuts.
 
 A queue at utilisation u holds length = u / (1 - u) packets on average, and its wait is
 service time x (1 + length). Utilisation and length have no unit, so the cuts are scaled alike
@@ -18,6 +18,9 @@ from sfcplan.solvers.programs.linear import Expression, Program, weighted_sum
 
 HIGHEST_UTILISATION = 0.9999
 """With queuing on. Tangents beyond it are too steep for the simplex method."""
+ALMOST_FULL = 1 - 1e-9
+"""With queuing on, in a model that must cut off no valid plan."""
+_MOST_SUMS = 2000
 _DELAY_TOLERANCE = 1e-6  # of a chain's limit
 _UTILISATION_TOLERANCE = 3e-7  # just above what HiGHS lets a row be broken by
 
@@ -41,6 +44,9 @@ class Queue:
     def admits(self, load: float) -> bool:
         return load <= self.rate * self.highest * (1 + 1e-10)
 
+    def longest_wait(self, problem: Problem) -> float:
+        return problem.packet / (self.rate * (1 - self.highest)) if problem.queuing else 0.0
+
     def tangent(self, utilisation: float) -> tuple[Expression, float]:
         """The cut that is exact at a utilisation, as an expression and its upper limit."""
         at = min(utilisation, self.highest)
@@ -57,8 +63,24 @@ def heaviest_load(rates: Sequence[float], limit: float) -> float:
     return min(limit, float(ordered[len(ordered) - most :].sum()))
 
 
+def heaviest_subset(rates: Sequence[float], limit: float) -> float:
+    """The same, but exact wherever the rates have few distinct sums."""
+    sums, ceiling = {0.0}, heaviest_load(rates, limit)
+    for rate in rates:
+        sums |= {total + rate for total in sums if total + rate <= limit * (1 + 1e-10)}
+        if len(sums) > _MOST_SUMS or ceiling in sums:
+            return ceiling
+    return min(ceiling, max(sums))
+
+
 def add_queue(
-    program: Program, problem: Problem, rate: float, offered: Sequence[float], longest_wait: float
+    program: Program,
+    problem: Problem,
+    rate: float,
+    offered: Sequence[float],
+    longest_wait: float,
+    ceiling: float = HIGHEST_UTILISATION,
+    most_load: float = math.inf,
 ) -> Queue:
     """(31), (32): a queue's columns and first tangents, one for each doubling of its wait.
 
@@ -68,12 +90,12 @@ def add_queue(
     highest = problem.max_utilisation
     if problem.queuing:
         bearable = 1 - problem.packet / rate / longest_wait if longest_wait > 0 else 0.0
-        highest = max(0.0, min(highest, HIGHEST_UTILISATION, bearable))
-    highest = heaviest_load(offered, highest * rate) / rate
+        highest = max(0.0, min(highest, ceiling, bearable))
+    highest = heaviest_load(offered, min(highest * rate, most_load)) / rate
     longest = length_at(highest) if problem.queuing else 0.0
     columns = program.add_column(upper=highest), program.add_column(upper=longest)
     queue = Queue(rate, highest, *columns)
-    for doubling in range(math.ceil(math.log2(1 + longest))):
+    for doubling in range(math.ceil(math.log2(1 + min(longest, length_at(HIGHEST_UTILISATION))))):
         cut, upper = queue.tangent(1 - 0.5**doubling)
         program.add_row(cut, upper=upper)
     return queue
