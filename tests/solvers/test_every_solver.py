@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import sfcplan
 from tests.scenarios import assert_checker_accepts, random_scenario
 
-SOLVERS = [("mldg", {}), ("mldg", {"retry": True})]
+SOLVERS = [("mldg", {}), ("mldg", {"retry": True}), ("absa", {"cooling_rate": 0.3})]
 every_solver = pytest.mark.parametrize(("solver", "options"), SOLVERS)
 
 
@@ -19,7 +19,8 @@ def test_no_plan_breaks_a_limit(solver, options, seed, nodes, chains):
     plan = sfcplan.solve(scenario, solver, **options)
     kinds = {violation.kind for violation in sfcplan.verify(scenario, plan).violations}
     assert kinds == ({"required-chain"} if plan.status == "incomplete" else set())
-    assert plan.gain >= 0 or any(chain.required for chain in scenario.chains)
+    may_lose = solver == "absa" or any(chain.required for chain in scenario.chains)
+    assert plan.gain >= 0 or may_lose  # ABSA accepts whatever fits
 
 
 @every_solver

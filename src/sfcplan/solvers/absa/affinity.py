@@ -1,0 +1,129 @@
+"""Affinity placement: functions that exchange the most traffic share a node, while they fit."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfcplan.solvers.absa.occupancy import Occupancy, carries
+from sfcplan.solvers.absa.routing import Metric, Router
+from sfcplan.solvers.problem import Floats, Indices, Request
+from sfcplan.solvers.routes import hop_ends
+
+ANCHORS_TRIED = 8
+"""Of the cheapest, and again of the quickest. A required chain tries them all."""
+
+
+def growth_order(request: Request) -> list[tuple[int, int]]:
+    """Each position with the placed neighbour that it joins, from the heaviest hop outwards."""
+    count = len(request.functions)
+    traffic = request.bandwidths[request.source is not None :][: count - 1]
+    first = last = max(range(count - 1), key=traffic.__getitem__, default=0)
+    order = [(first, first)]
+    while len(order) < count:
+        if last == count - 1 or (first > 0 and traffic[first - 1] > traffic[last]):
+            first -= 1
+            order.append((first, first + 1))
+        else:
+            last += 1
+            order.append((last, last - 1))
+    return order
+
+
+class Affinity:
+    """Adds chains to an occupancy. A chain's anchor is the node of its first-placed function."""
+
+    def __init__(self, occupancy: Occupancy) -> None:
+        self.occupancy, self._problem = occupancy, occupancy.problem
+        self._router = Router(self._problem)
+
+    def admit(self, chain: int) -> bool:
+        """Accept the chain at the first promising anchor that works."""
+        cheapest, quickest = self.anchors(chain)
+        most = None if self._problem.requests[chain].required else ANCHORS_TRIED
+        anchors = dict.fromkeys([*cheapest[:most], *quickest[:most]])
+        return any(self.admit_at(chain, int(anchor)) for anchor in anchors)
+
+    def admit_at(self, chain: int, anchor: int) -> bool:
+        return any(self.admit_on(chain, hosts) for hosts in self._layouts(chain, anchor))
+
+    def admit_on(self, chain: int, hosts: Sequence[int]) -> bool:
+        """Accept the chain with each function on the given node, if it can be routed."""
+        request, occupancy = self._problem.requests[chain], self.occupancy
+        least = sum(self._router.delay.distances(a)[b] for a, b in hop_ends(request, hosts))
+        if least > occupancy.spare_delays[chain]:
+            return False
+        routings = self._router.routings(request, hosts, occupancy.arc_load)
+        return any(occupancy.try_add(chain, hosts, routes) for routes in routings)
+
+    def anchors(self, chain: int) -> tuple[Indices, Indices]:
+        """The nodes that might anchor the chain: cheapest first, and quickest first."""
+        problem, request, occupancy = self._problem, self._problem.requests[chain], self.occupancy
+        delay = self._via(self._router.delay, request, 1.0, 1.0) + problem.node_delay
+        fits = self.hosts_for(request, growth_order(request)[0][0])
+        fits &= (delay <= occupancy.spare_delays[chain]) & self._has_instances(request)
+        nodes = np.flatnonzero(fits)
+        bandwidths = request.bandwidths or (0.0,)
+        cost = self._via(self._router.price, request, bandwidths[0], bandwidths[-1])
+        cost += np.where(occupancy.node_load > 0, 0.0, problem.node_cost)
+        wait = problem.packet / (problem.node_rate - occupancy.node_load)[nodes].clip(min=1e-300)
+        delay, cost = delay[nodes] + request.tail * wait, cost[nodes]
+        divided = ~self._takes_whole(request)[nodes]
+        return nodes[np.lexsort((delay, cost, divided))], nodes[np.lexsort((divided, delay))]
+
+    def hosts_for(
+        self, request: Request, position: int, taken: Floats | float = 0, load: Floats | float = 0
+    ) -> NDArray[np.bool_]:
+        """The nodes with room for one function, besides what its chain has already taken."""
+        problem, function = self._problem, request.functions[position]
+        fits = (problem.function_resources[function] + taken <= self.occupancy.free).all(axis=1)
+        loads = self.occupancy.node_load + load + request.rates[position]
+        hosts: NDArray[np.bool_] = problem.can_host[function] & fits
+        return hosts & carries(problem, problem.node_rate, loads)
+
+    def _layouts(self, chain: int, anchor: int) -> Iterator[list[int]]:
+        """Packed; then, as a busy hypervisor may be too slow, with ever fewer on each node."""
+        request = self._problem.requests[chain]
+        most = len(request.functions)
+        while most and (hosts := self._grow(request, anchor, most)):
+            yield hosts
+            most = max(Counter(hosts).values()) // 2 if self._problem.queuing else 0
+
+    def _grow(self, request: Request, anchor: int, most: int) -> list[int]:
+        """Put each function with its neighbour, or else on the nearest node with room."""
+        problem, occupancy = self._problem, self.occupancy
+        hosts = [anchor] * len(request.functions)
+        taken = np.zeros_like(occupancy.free)
+        load, count = np.zeros(problem.node_count), np.zeros(problem.node_count)
+        for position, neighbour in growth_order(request):
+            fits = self.hosts_for(request, position, taken, load) & (count < most)
+            if not fits[node := hosts[neighbour]]:
+                distances = np.where(fits, self._router.delay.distances(node), math.inf)
+                if distances[node := int(distances.argmin())] == math.inf:
+                    return []
+            hosts[position] = node
+            taken[node] += problem.function_resources[request.functions[position]]
+            load[node] += request.rates[position]
+            count[node] += 1
+        return hosts
+
+    def _has_instances(self, request: Request) -> bool:
+        left = self.occupancy.instances_left
+        return all(count <= left[f] for f, count in Counter(request.functions).items())
+
+    def _takes_whole(self, request: Request) -> NDArray[np.bool_]:
+        problem, functions = self._problem, list(request.functions)
+        fits = (problem.function_resources[functions].sum(0) <= self.occupancy.free).all(axis=1)
+        loads = self.occupancy.node_load + sum(request.rates)
+        hosts: NDArray[np.bool_] = problem.can_host[functions].all(axis=0) & fits
+        return hosts & carries(problem, problem.node_rate, loads)
+
+    def _via(self, metric: Metric, request: Request, inward: float, outward: float) -> Floats:
+        """For each node, the weighted length from the source to it and on to the destination."""
+        total = np.zeros(self._problem.node_count)
+        for end, weight in ((request.source, inward), (request.destination, outward)):
+            if end is not None and weight:
+                total += weight * metric.distances(end)
+        return total

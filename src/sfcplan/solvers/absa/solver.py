@@ -1,0 +1,64 @@
+"""The stages of ABSA: place by affinity, anneal, then accept whatever else fits."""
+
+from sfcplan.solvers.absa.affinity import Affinity
+from sfcplan.solvers.absa.annealing import Schedule, anneal
+from sfcplan.solvers.absa.occupancy import Occupancy, margin_before_routing
+from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.solution import Assignment, Placement, Solution
+
+DEFAULT_TEMPERATURE = 1000.0
+DEFAULT_COOLING_RATE = 0.05
+DEFAULT_MOVES = 3
+
+
+def solve(
+    problem: Problem,
+    run: Run,
+    *,
+    temperature: float = DEFAULT_TEMPERATURE,
+    cooling_rate: float = DEFAULT_COOLING_RATE,
+    moves: int = DEFAULT_MOVES,
+) -> Solution:
+    """Plan with ABSA, which gives each function of each chain an instance of its own.
+
+    Annealing starts at `temperature`, in units of gain, which falls by the share `cooling_rate`
+    after every `moves` moves (the paper's lambda).
+    """
+    schedule = Schedule(temperature, cooling_rate, moves)
+    affinity = Affinity(Occupancy(problem))
+    if not _admit_waiting(affinity, run, "placing chains"):
+        return _solution(affinity.occupancy, _stopped(run, "before it had tried every chain"))
+    if not (anneal(affinity, schedule, run) and _admit_waiting(affinity, run, "filling gaps")):
+        return _solution(affinity.occupancy, _stopped(run, "while improving its first placement"))
+    return _solution(affinity.occupancy, None)
+
+
+def _admit_waiting(affinity: Affinity, run: Run, stage: str) -> bool:
+    """Accept each chain that fits: required, then richest first. False if the run stopped."""
+    occupancy, problem = affinity.occupancy, affinity.occupancy.problem
+    waiting = sorted(
+        (not request.required, -margin_before_routing(problem, request), chain)
+        for chain, request in enumerate(problem.requests)
+        if chain not in occupancy.embeddings
+    )
+    for done, (*_, chain) in enumerate(waiting):
+        run.report(Progress(stage, done=done / len(waiting), gain=occupancy.gain))
+        if run.should_stop():
+            return False
+        affinity.admit(chain)
+    return True
+
+
+def _stopped(run: Run, when: str) -> str:
+    return f"ABSA {'was interrupted' if run.interrupted else 'reached its time limit'} {when}."
+
+
+def _solution(occupancy: Occupancy, note: str | None) -> Solution:
+    placements: list[Placement] = []
+    assignments = {}
+    for chain, embedding in sorted(occupancy.embeddings.items()):
+        first = len(placements)
+        placements += map(Placement, occupancy.problem.requests[chain].functions, embedding.hosts)
+        assignments[chain] = Assignment(range(first, len(placements)), embedding.routes)
+    return Solution(placements, assignments, note=note)
