@@ -10,12 +10,17 @@ import sfcplan
 from sfcplan.cli import arguments
 from sfcplan.cli.terminal import FAILED, progress_display, say, tell
 
-_SOLVER = "Options of single solvers"
+
+def _of(solvers: str, meaning: str, *flags: str) -> object:
+    """An option that only some solvers take."""
+    return typer.Option(*flags, help=f"{solvers}: {meaning}.", rich_help_panel="Solver options")
 
 
 def solve(
     source: arguments.ScenarioSource,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="mldg.")] = "mldg",
+    solver: Annotated[
+        str, typer.Option(metavar="NAME", help="mldg, exact, dcsm or absa.")
+    ] = "mldg",
     out: Annotated[Path | None, typer.Option(metavar="PLAN", help="Save the plan here.")] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Return the best plan after S seconds.")
@@ -26,24 +31,38 @@ def solve(
     ] = None,
     as_json: arguments.AsJson = False,
     theta: Annotated[
-        float | None,
-        typer.Option(
-            help="mldg: the planned utilisation of instances (0.7).", rich_help_panel=_SOLVER
-        ),
+        float | None, _of("mldg", "the planned utilisation of instances (0.7)")
     ] = None,
     retry: Annotated[
-        bool | None,
-        typer.Option(
-            "--retry", help="mldg: try other instances before rejecting.", rich_help_panel=_SOLVER
-        ),
+        bool | None, _of("mldg", "try other instances before rejecting", "--retry")
+    ] = None,
+    gap: Annotated[
+        float | None, _of("exact, dcsm", "stop this close to the bound; 0.05 is 5% (0)")
+    ] = None,
+    write_model: Annotated[
+        Path | None, _of("exact, dcsm", "save the model as .lp, .mps or .cip")
+    ] = None,
+    temperature: Annotated[float | None, _of("absa", "the first temperature (1000)")] = None,
+    cooling_rate: Annotated[float | None, _of("absa", "the share lost at each step (0.05)")] = None,
+    moves: Annotated[
+        int | None, _of("absa", "moves at each temperature (3)", "--moves", "--lambda")
     ] = None,
 ) -> None:
     """Decide which chains to accept, where to run instances and how to route traffic."""
     from sfcplan.cli.summary import print_summary
 
     arguments.check_output(out, source)
+    arguments.check_output(write_model, source)
     scenario = arguments.load_scenario(source)
-    options = {"theta": theta, "retry": retry}
+    options = {
+        "theta": theta,
+        "retry": retry,
+        "gap": gap,
+        "write_model": write_model,
+        "temperature": temperature,
+        "cooling_rate": cooling_rate,
+        "moves": moves,
+    }
     with progress_display() as progress:
         plan = sfcplan.solve(
             scenario,

@@ -96,6 +96,11 @@ class Problem:
         return len(self.arc_tail)
 
     @cached_property
+    def hosts(self) -> list[int]:
+        """The nodes that can run some function."""
+        return [int(node) for node in np.flatnonzero(self.can_host.any(axis=0))]
+
+    @cached_property
     def arc_index(self) -> dict[tuple[int, int], int]:
         arcs = zip(self.arc_tail.tolist(), self.arc_head.tolist(), strict=True)
         return {arc: index for index, arc in enumerate(arcs)}

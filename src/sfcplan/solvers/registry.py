@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 DEFAULT_SOLVER = "mldg"
 SOLVERS = {
     "mldg": "sfcplan.solvers.mldg",
+    "exact": "sfcplan.solvers.exact",
+    "dcsm": "sfcplan.solvers.dcsm",
+    "absa": "sfcplan.solvers.absa",
 }
 
 

@@ -1,0 +1,85 @@
+"""The benchmark scenarios, and one verified, measured run in a process of its own."""
+
+import csv
+import multiprocessing
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import sfcplan
+
+SCENARIOS = Path(__file__).parent / "scenarios"
+
+
+class Reference(NamedTuple):
+    chains: int
+    gain: float
+    bound: float
+
+
+class Result(NamedTuple):
+    gain: float
+    bound: float | None
+    gap: float | None
+    status: str | None
+    accepted: int
+    seconds: float
+    """Of the call to `solve`."""
+    megabytes: float
+    """The peak of the whole process."""
+    history: list[tuple[float, float]]
+    """Seconds and gain, at each progress report."""
+
+
+def references() -> dict[str, Reference]:
+    with (SCENARIOS / "reference.tsv").open(encoding="utf-8") as table:
+        return {
+            row["name"]: Reference(
+                int(row["chains"]), float(row["best_known"]), float(row["bound"])
+            )
+            for row in csv.DictReader(table, delimiter="\t")
+        }
+
+
+def load(name: str) -> sfcplan.Scenario:
+    return sfcplan.load(SCENARIOS / f"{name}.json")
+
+
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+
+
+def measure(
+    scenario: str | Path, solver: str, checker: Path | None = None, **options: Any
+) -> Result:
+    """Solve a benchmark, by name, or a file. `checker` is a script that must accept the plan."""
+    path = scenario if isinstance(scenario, Path) else SCENARIOS / f"{scenario}.json"
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, path, solver, checker, options).result()
+
+
+def _measure(path: Path, solver: str, checker: Path | None, options: dict[str, Any]) -> Result:
+    scenario, history = sfcplan.load(path), []
+
+    def note(progress: sfcplan.Progress) -> None:
+        if progress.gain is not None:
+            history.append((time.perf_counter() - started, progress.gain))
+
+    started = time.perf_counter()
+    plan = sfcplan.solve(scenario, solver, progress=note, **options)
+    seconds = time.perf_counter() - started
+    verdict = sfcplan.verify(scenario, plan)
+    if not verdict.valid:
+        raise RuntimeError(f"{solver} on {path.name}: {verdict.violations[0]}")
+    if checker is not None:
+        with tempfile.TemporaryDirectory() as folder:
+            plan.save(saved := Path(folder) / "plan.json")
+            subprocess.run([sys.executable, checker, path, saved], check=True, capture_output=True)
+    figures = verdict.gain, plan.bound, plan.gap, plan.status, len(plan.chains)
+    return Result(*figures, seconds, peak_megabytes(), history)

@@ -1,0 +1,20 @@
+"""The paper's mixed-integer convex model (6)-(39), as printed."""
+
+from pathlib import Path
+
+from sfcplan.solvers.dcsm.constraints import formulate
+from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.programs.optimum import check_options, optimum
+from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.solution import Solution
+
+__all__ = ["solve"]
+
+
+def solve(
+    problem: Problem, run: Run, *, gap: float = 0.0, write_model: Path | None = None
+) -> Solution:
+    """Find the best plan and prove it, or stop within `gap` of the bound."""
+    check_options(gap, write_model)
+    run.report(Progress("building the model"))
+    return optimum(formulate(problem), run, Solution(), gap, write_model)

@@ -1,0 +1,68 @@
+"""What is known about each function's uses before any model is built."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sfcplan.solvers.problem import Problem, Request
+from sfcplan.solvers.programs.queues import ALMOST_FULL, heaviest_subset
+
+
+class Use(NamedTuple):
+    """One function of one chain."""
+
+    chain: int
+    position: int
+    rate: float
+    longest_wait: float
+    """The most that the chain could wait at this instance, with all its other waits least."""
+
+
+def spare_wait(problem: Problem, request: Request) -> float:
+    """What the chain's waits can grow by, in all, beyond those of instances of its own."""
+    alone = sum(
+        least_wait(problem, *use) for use in zip(request.functions, request.rates, strict=True)
+    )
+    return (request.budget + 1e-9 * request.max_delay) / request.tail - alone
+
+
+def least_wait(problem: Problem, function: int, rate: float) -> float:
+    """The wait at an instance under this load; infinite if it cannot take it."""
+    capacity = float(problem.function_rate[function])
+    if rate > usable(problem, capacity) * (1 + 1e-10):
+        return math.inf
+    return problem.packet / (capacity - rate) if problem.queuing else 0.0
+
+
+def usable(problem: Problem, rate: float) -> float:
+    return rate * min(problem.max_utilisation, ALMOST_FULL if problem.queuing else 1.0)
+
+
+def uses_by_function(problem: Problem) -> list[list[Use]]:
+    """The uses of each function, heaviest first, less those of chains that are plainly too slow."""
+    uses: list[list[Use]] = [[] for _ in range(problem.function_count)]
+    for chain, request in enumerate(problem.requests):
+        if (spare := spare_wait(problem, request)) >= 0:
+            for position, use in enumerate(zip(request.functions, request.rates, strict=True)):
+                uses[use[0]].append(Use(chain, position, use[1], least_wait(problem, *use) + spare))
+    return [sorted(each, key=lambda use: -use.rate) for each in uses]
+
+
+def heaviest_instance(problem: Problem, function: int, uses: Sequence[Use]) -> float:
+    """The most that one instance can carry in any valid plan."""
+    rate = float(problem.function_rate[function])
+    limit = usable(problem, rate)
+    if problem.queuing and uses:
+        limit = min(limit, rate - problem.packet / max(use.longest_wait for use in uses))
+    return heaviest_subset([use.rate for use in uses], limit)
+
+
+def most_on_node(problem: Problem, function: int, node: int, uses: Sequence[Use]) -> int:
+    """How many instances of the function the node could need and hold."""
+    if not problem.can_host[function, node]:
+        return 0
+    needs = problem.function_resources[function]
+    fitting = np.floor(problem.node_resources[node][needs > 0] / needs[needs > 0] * (1 + 1e-10))
+    return int(min(len(uses), problem.max_instances[function], fitting.min(initial=math.inf)))

@@ -1,0 +1,105 @@
+"""Solve an `IntegerModel` to a valid plan and a proven bound."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sfcplan.evaluation import evaluate
+from sfcplan.model import InputError
+from sfcplan.solvers.problem import Floats, Problem
+from sfcplan.solvers.programs.highs import Stopped
+from sfcplan.solvers.programs.integer import IntegerModel
+from sfcplan.solvers.programs.repair import repaired
+from sfcplan.solvers.programs.scip import Outcome, Scip, check_model_path
+from sfcplan.solvers.run import Run
+from sfcplan.solvers.solution import Solution
+
+
+def check_options(gap: float, write_model: Path | None) -> None:
+    if not 0 <= gap < 1:
+        raise InputError(f"gap is {gap:g}; give a fraction from 0 to below 1, such as 0.05 for 5%")
+    check_model_path(write_model)
+
+
+def valid_gain(problem: Problem, solution: Solution) -> float | None:
+    """The solution's gain, if it keeps every limit and serves the required chains."""
+    evaluation = evaluate(problem.scenario, solution.to_plan(problem.scenario))
+    return evaluation.gain if evaluation.valid else None
+
+
+@dataclass
+class _Best:
+    """The best valid plan so far."""
+
+    model: IntegerModel
+    solution: Solution
+    gain: float | None
+    unsettled: float = -math.inf
+    """The best gain of a point that gave no valid plan, yet was not shown to have none."""
+
+    def offer(self, promised: float, values: Floats) -> bool:
+        """Keep the point's plan if it is better. Whether the point gave a valid plan."""
+        problem = self.model.problem
+        solution = self.model.read(values)
+        if (gain := valid_gain(problem, solution)) is None:
+            if (exact := repaired(self.model, values)) is None:
+                return False
+            solution = self.model.read(exact)
+            if (gain := valid_gain(problem, solution)) is None:
+                self.unsettled = max(self.unsettled, promised)
+        if gain is not None and (self.gain is None or gain > self.gain):
+            self.solution, self.gain = solution, gain
+        return gain is not None
+
+
+def optimum(
+    model: IntegerModel, run: Run, start: Solution, gap: float, write_model: Path | None
+) -> Solution:
+    """The best plan within the gap or the time limit, and never one worse than `start`."""
+    best = _Best(model, start, valid_gain(model.problem, start))
+    outcome = Outcome(False, math.inf, "timelimit")
+    try:
+        scip = Scip(model, run if write_model is None else Run(seed=run.seed))
+    except Stopped:
+        return _concluded(best, outcome, run)
+    if write_model is not None:
+        scip.write(write_model)
+    scip.watch()
+    while not run.should_stop():
+        latest = scip.optimise(run, gap, best.gain)
+        outcome = latest._replace(bound=min(latest.bound, outcome.bound))
+        if (refuted := _take_best_point(scip, best)) is None:
+            break
+        # The point is over a limit by less than SCIP can see, whatever its flows.
+        outcome = outcome._replace(finished=False)
+        scip.exclude(refuted)
+    return _concluded(best, outcome, run)
+
+
+def _take_best_point(scip: Scip, best: _Best) -> Floats | None:
+    """Offer points, best first, until one is valid. Returns the first if it is not."""
+    refuted = None
+    for gain, values in scip.points():
+        if (best.gain is not None and gain <= best.gain) or best.offer(gain, values):
+            break
+        refuted = values if refuted is None else refuted
+    return refuted
+
+
+def _concluded(best: _Best, outcome: Outcome, run: Run) -> Solution:
+    bound = max(outcome.bound, best.unsettled)
+    if best.gain is None and bound == -math.inf:
+        note = "No plan can serve all the required chains; that is proven."
+        return replace(best.solution, bound=None, note=note)
+    cause = "the interrupt" if run.interrupted else "the time limit"
+    if outcome.status == "memlimit":
+        cause = "the memory limit"
+    revenue = math.fsum(request.revenue for request in best.model.problem.requests)
+    bound = min(bound, revenue)
+    if best.gain is None:
+        note = (
+            f"No plan that serves all the required chains was found before {cause}; one may exist."
+        )
+        return replace(best.solution, bound=bound, note=note)
+    stopped = None if outcome.finished else f"The search stopped at {cause}, before the proof."
+    return replace(best.solution, bound=max(bound, best.gain), note=stopped)
