@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 import sfcplan
-from sfcplan.cli import solve, verify
+from sfcplan.cli import solve, study, verify
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
-COMMANDS: list[Callable[..., None]] = [solve.solve, verify.verify]
+COMMANDS: list[Callable[..., None]] = [solve.solve, verify.verify, study.study]
 
 app = typer.Typer(
     help=sfcplan.__doc__,

@@ -1,0 +1,1 @@
+"""Studies: solvers run over swept parameters and seeds, with tables and plots."""

@@ -1,0 +1,122 @@
+"""Expand a study into its runs, and find every fault that can be found before the first."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sfcplan.formats.generator import Generator
+from sfcplan.model import Fault, InputError, Scenario
+from sfcplan.model.errors import Location, quoted, unknown
+from sfcplan.solvers.registry import configured
+from sfcplan.study.definition import MOST_RUNS, Definition, SolverEntry, shown
+from sfcplan.study.recipe import Recipe, check_parameter, within
+from sfcplan.study.trial import Trial
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A row of the table, and the trial that fills it."""
+
+    labels: Mapping[str, Any]
+    """The swept values, the solver's title and the seed."""
+    trial: Trial
+
+
+def expand(definition: Definition, base: Scenario) -> list[Cell]:
+    """Every point, seed and solver, in the table's order."""
+    _check(definition)
+    cells = []
+    for values in itertools.product(*definition.sweep.values()):
+        point = dict(zip(definition.sweep, values, strict=True))
+        settings = definition.set | point
+        with _located(definition, settings, ("generator",) if definition.generator else ("sweep",)):
+            recipe = _recipe(definition, base, settings)
+            recipe.build(definition.seeds[0])
+        with _located(definition, settings, ("solvers",)):
+            solvers = [(solver, _options(solver, settings)) for solver in definition.solvers]
+        labels = {parameter: shown(value) for parameter, value in point.items()}
+        for seed, (solver, options) in itertools.product(definition.seeds, solvers):
+            limit = solver.time_limit or definition.time_limit
+            trial = Trial(recipe, seed, solver.name, options, limit)
+            cells.append(Cell(labels | {"solver": solver.title, "seed": seed}, trial))
+    return cells
+
+
+def _recipe(definition: Definition, base: Scenario, settings: Mapping[str, Any]) -> Recipe:
+    generator = None
+    if definition.generator is not None:
+        generator = Generator.from_data(definition.generator | within("generator", settings))
+    changes = {k: v for k, v in settings.items() if not k.startswith(("generator.", "solver."))}
+    return Recipe(base, generator, changes)
+
+
+def _options(solver: SolverEntry, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The solver's own options, and those of the point that it has, as their types."""
+    known = _option_names(solver)
+    options = solver.options | {k: v for k, v in within("solver", settings).items() if k in known}
+    bound = inspect.signature(configured(solver.name, options)).parameters
+    return {option: bound[option].default for option in options}
+
+
+def _option_names(solver: SolverEntry) -> list[str]:
+    parameters = inspect.signature(configured(solver.name, solver.options)).parameters.values()
+    return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+
+
+def _check(definition: Definition) -> None:
+    options = []
+    for index, solver in enumerate(definition.solvers):
+        with _located(definition, {}, ("solvers", index)):
+            options += [f"solver.{option}" for option in _option_names(solver)]
+    for parameter in definition.set | definition.sweep:
+        with _located(definition, {}, _place(definition, parameter)):
+            _check_parameter(definition, parameter, options)
+    for index, plot in enumerate(definition.plots):
+        if plot.x is not None and plot.x not in definition.sweep:
+            message = unknown("swept parameter", plot.x, definition.sweep)
+            raise InputError(Fault(message, ("plots", index, "x")))
+    axes = [definition.seeds, definition.solvers, *definition.sweep.values()]
+    if (runs := math.prod(map(len, axes))) > MOST_RUNS:
+        message = f"gives {runs:,} runs, over the limit of {MOST_RUNS:,}; split the study"
+        raise InputError(Fault(message, ("sweep",)))
+
+
+def _check_parameter(definition: Definition, parameter: str, options: list[str]) -> None:
+    if not parameter.startswith("solver."):
+        check_parameter(parameter)
+    elif parameter not in options:
+        raise InputError(unknown("solver option", parameter, dict.fromkeys(options)))
+    if parameter.startswith("generator.") and definition.generator is None:
+        raise InputError("the study has no generator; add one")
+    if parameter in definition.set and parameter in definition.sweep:
+        raise InputError("is both set and swept; keep one of the two")
+
+
+def _place(definition: Definition, parameter: str) -> Location:
+    return ("sweep" if parameter in definition.sweep else "set", parameter)
+
+
+@contextmanager
+def _located(
+    definition: Definition, settings: Mapping[str, Any], otherwise: Location
+) -> Iterator[None]:
+    """Move each fault to the setting that caused it, or else to `otherwise`."""
+
+    def moved(fault: Fault) -> Fault:
+        field = fault.location[0] if fault.location else None
+        for parameter, value in settings.items():
+            named = any(quoted(part) in fault.message for part in parameter.split(".")[1:-1])
+            if parameter.endswith(f".{field}") or (field is None and named):
+                return Fault(f"{quoted(value)}: {fault.message}", _place(definition, parameter))
+        if fault.record:
+            return Fault(str(fault), otherwise)
+        return Fault(fault.message, (*otherwise, *fault.location[:1]))
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(dict.fromkeys(map(moved, error.faults))) from None

@@ -1,0 +1,96 @@
+"""From parameters such as `links.capacity` to the scenario of one point and seed."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sfcplan.formats.generator import Generator
+from sfcplan.model import Chain, Function, InputError, Link, ModelOptions, Node, Scenario
+from sfcplan.model.errors import unknown
+from sfcplan.model.record import Record
+
+_RECORDS: dict[str, type[Record]] = {
+    "generator": Generator,
+    "model": ModelOptions,
+    "nodes": Node,
+    "links": Link,
+    "functions": Function,
+    "chains": Chain,
+}
+_NAMED = ("nodes", "functions", "chains")
+
+
+def check_parameter(parameter: str) -> None:
+    """Refuse a name that is no parameter of the generator or the scenario."""
+    section, name, field = _parts(parameter)
+    known = [
+        f"{each}.{key}"
+        for each, record in _RECORDS.items()
+        for key in record.model_fields
+        if key not in ("name", "between")
+    ]
+    if f"{section}.{field}" not in known or (name and section not in _NAMED):
+        raise InputError(unknown("parameter", parameter, known))
+
+
+def within(section: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of one section, without its prefix."""
+    prefix = f"{section}."
+    return {key.removeprefix(prefix): v for key, v in settings.items() if key.startswith(prefix)}
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a worker needs to build a point's scenarios, with no file to read."""
+
+    base: Scenario
+    generator: Generator | None
+    changes: Mapping[str, Any]
+
+    def build(self, seed: int) -> Scenario:
+        scenario = self.generator.draw(self.base, seed) if self.generator else self.base
+        return _changed(scenario, self.changes)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        generator = self.generator and self.generator.model_dump()
+        return digest(self.base.model_dump(), generator, list(self.changes.items()))
+
+
+def _parts(parameter: str) -> tuple[str, str, str]:
+    """The section, the record's name (empty for all records) and the field."""
+    section, _, rest = parameter.partition(".")
+    name, _, field = rest.rpartition(".")
+    return section, name, field
+
+
+def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    sections: dict[str, Sequence[Any]] = {
+        "model": [scenario.model],
+        "nodes": scenario.network.nodes,
+        "links": scenario.network.links,
+        "functions": scenario.functions,
+        "chains": scenario.chains,
+    }
+    for parameter, value in changes.items():
+        section, name, field = _parts(parameter)
+        records = sections[section]
+        if name and name not in (names := [record.name for record in records]):
+            raise InputError(unknown(section.removesuffix("s"), name, names))
+        sections[section] = [
+            record if name and record.name != name else record.replace(**{field: value})
+            for record in records
+        ]
+    return scenario.replace(
+        model=sections["model"][0],
+        network=scenario.network.replace(nodes=sections["nodes"], links=sections["links"]),
+        functions=sections["functions"],
+        chains=sections["chains"],
+    )

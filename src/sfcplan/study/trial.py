@@ -1,0 +1,99 @@
+"""One run of a study: a solver on a scenario. This is all that a worker executes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sfcplan
+from sfcplan.model import Plan, Scenario, SfcplanError, SolverError
+from sfcplan.solvers.registry import configured
+from sfcplan.study.recipe import Recipe, digest
+
+Outcome = dict[str, Any]
+"""A run's figures by column name. One that does not apply is absent or None."""
+OUTCOME_COLUMNS = (
+    "scenario_id",
+    "status",
+    "gain",
+    "bound",
+    "gap",
+    "chains",
+    "accepted",
+    "acceptance",
+    "revenue",
+    "licence_cost",
+    "node_cost",
+    "bandwidth_cost",
+    "instances",
+    "seconds",
+    "hit_limit",
+    "note",
+)
+_SHARE_OF_LIMIT = 0.95
+"""A solver may stop a little early, to have time to finish its plan."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    recipe: Recipe
+    seed: int
+    solver: str
+    options: Mapping[str, Any]
+    time_limit: float | None
+    version: str = sfcplan.__version__
+
+    @cached_property
+    def key(self) -> str:
+        """The same for two trials only if all that decides their outcome is the same."""
+        settings = (self.seed, self.solver, self.options, self.time_limit, self.version)
+        return digest(self.recipe.fingerprint, *settings)
+
+
+def failure(cause: str) -> Outcome:
+    return {"status": "failed", "note": cause}
+
+
+def execute(trial: Trial) -> Outcome:
+    """Solve and verify. An error becomes a failed outcome, so that the study goes on."""
+    try:
+        if trial.version != sfcplan.__version__:
+            return failure(f"the worker has sfcplan {sfcplan.__version__}; install {trial.version}")
+        scenario = trial.recipe.build(trial.seed)
+        return _figures(scenario, _verified_plan(scenario, trial), trial.time_limit)
+    except SfcplanError as error:
+        return failure(str(error))
+    except Exception as error:
+        return failure(f"{type(error).__name__}: {error}")
+
+
+def _verified_plan(scenario: Scenario, trial: Trial) -> Plan:
+    configured(trial.solver, trial.options)  # imports the solver before its clock starts
+    settings = {"time_limit": trial.time_limit, "seed": trial.seed, "threads": 1, **trial.options}
+    plan = sfcplan.solve(scenario, trial.solver, **settings)
+    for violation in sfcplan.verify(scenario, plan).violations:
+        if violation.kind != "required-chain":
+            raise SolverError(f"the plan is invalid: {violation}")
+    return plan
+
+
+def _figures(scenario: Scenario, plan: Plan, time_limit: float | None) -> Outcome:
+    seconds = plan.solver.seconds or 0.0
+    return {
+        "scenario_id": f"s{digest(scenario.model_dump())[:12]}",
+        "status": plan.status,
+        "gain": plan.gain,
+        "bound": plan.bound,
+        "gap": plan.gap,
+        "chains": len(scenario.chains),
+        "accepted": len(plan.chains),
+        "acceptance": len(plan.chains) / len(scenario.chains) if scenario.chains else None,
+        "revenue": plan.revenue,
+        "licence_cost": plan.cost and plan.cost.licences,
+        "node_cost": plan.cost and plan.cost.nodes,
+        "bandwidth_cost": plan.cost and plan.cost.bandwidth,
+        "instances": len(plan.instances),
+        "seconds": seconds,
+        "hit_limit": time_limit is not None and seconds >= _SHARE_OF_LIMIT * time_limit,
+        "note": plan.solver.note,
+    }
