@@ -1,0 +1,237 @@
+"""The best gain of a very small scenario, by enumeration.
+
+It reads only the scenario's fields, and shares no code with the solvers or the evaluation layer.
+"""
+
+import math
+from collections import Counter
+from itertools import combinations, pairwise, product
+from typing import NamedTuple
+
+from scipy.optimize import linprog
+
+ALLOWANCE = 1 + 1e-9
+
+
+class Path(NamedTuple):
+    arcs: tuple
+    delay: float
+    price: float
+
+
+class Hop(NamedTuple):
+    chain: str
+    bandwidth: float
+    paths: list
+
+
+class Layout(NamedTuple):
+    """Chains on instances on nodes, still to be routed."""
+
+    margin: float
+    """Revenue less licences and nodes."""
+    hops: list
+    link_budgets: dict
+    """By chain, the delay that is left for links."""
+
+    @property
+    def ceiling(self):
+        return self.margin - sum(h.bandwidth * min(p.price for p in h.paths) for h in self.hops)
+
+
+def best_gain(scenario) -> float | None:
+    """The highest gain of any valid plan, or None if no plan serves the required chains."""
+    links = Links(scenario)
+    layouts = [
+        layout
+        for chains in _admissions(scenario)
+        for instances, serving in _placements(scenario, _uses(scenario, chains))
+        if (layout := _layout(scenario, links, chains, instances, serving))
+    ]
+    best = -math.inf
+    for layout in sorted(layouts, key=lambda layout: -layout.ceiling):
+        if layout.ceiling <= best:
+            break
+        best = max(best, layout.margin - links.least_cost(layout))
+    return None if best == -math.inf else best
+
+
+def _admissions(scenario):
+    required = [chain for chain in scenario.chains if chain.required]
+    optional = [chain for chain in scenario.chains if not chain.required]
+    for count in range(len(optional) + 1):
+        for chosen in combinations(optional, count):
+            yield [*required, *chosen]
+
+
+def _function(scenario, name):
+    return next(function for function in scenario.functions if function.name == name)
+
+
+def _rates(scenario, chain):
+    """Into each function, and out of the last."""
+    rates = [chain.rate]
+    for name in chain.functions:
+        rates.append(rates[-1] * _function(scenario, name).output_ratio)
+    return rates
+
+
+def _uses(scenario, chains):
+    return [
+        (_function(scenario, name), rate)
+        for chain in chains
+        for name, rate in zip(chain.functions, _rates(scenario, chain), strict=False)
+    ]
+
+
+def _placements(scenario, uses, instances=(), serving=()):
+    """Each valid list of (function, node, load), with the index of the one that serves each use."""
+    if len(serving) == len(uses):
+        yield instances, serving
+        return
+    function, rate = uses[len(serving)]
+    choices = [(i, node, load) for i, (f, node, load) in enumerate(instances) if f is function]
+    if function.max_instances is None or len(choices) < function.max_instances:
+        choices += [(len(instances), node, 0) for node in scenario.network.nodes]
+    for index, node, load in choices:
+        grown = (*instances[:index], (function, node, load + rate), *instances[index + 1 :])
+        if _carries(scenario, function.rate, load + rate) and _holds(scenario, node, grown):
+            yield from _placements(scenario, uses, grown, (*serving, index))
+
+
+def _carries(scenario, rate, load):
+    if rate is None:
+        return True
+    model = scenario.model
+    return load <= model.max_utilisation * rate * ALLOWANCE and (load < rate or not model.queuing)
+
+
+def _holds(scenario, node, instances):
+    functions = [function for function, host, _ in instances if host is node]
+    if node.cpu == 0 or any(f.nodes is not None and node.name not in f.nodes for f in functions):
+        return False
+    for resource in ("cpu", "memory", "storage"):
+        room = getattr(node, resource)
+        if room is not None and sum(getattr(f, resource) for f in functions) > room * ALLOWANCE:
+            return False
+    return _carries(scenario, node.rate, _node_load(node, instances))
+
+
+def _node_load(node, instances):
+    return sum(load for _, host, load in instances if host is node)
+
+
+def _layout(scenario, links, chains, instances, serving):
+    """None if some chain is late or cut off even on its quickest paths."""
+    hops, budgets, indices = [], {}, iter(serving)
+    for chain in chains:
+        passed = [instances[next(indices)] for _ in chain.functions]
+        own = _hops(scenario, links, chain, [node.name for _, node, _ in passed])
+        budget = chain.max_delay * ALLOWANCE - _processing(scenario, chain, passed, instances)
+        if sum(min((p.delay for p in hop.paths), default=math.inf) for hop in own) > budget:
+            return None
+        hops += own
+        budgets[chain.name] = budget
+    licences = sum(function.cost for function, _, _ in instances)
+    nodes = sum({node.name: node.cost for _, node, _ in instances}.values())
+    return Layout(sum(chain.revenue for chain in chains) - licences - nodes, hops, budgets)
+
+
+def _hops(scenario, links, chain, hosts):
+    """Those that leave their node."""
+    ends = pairwise([chain.source, *hosts, chain.destination])
+    real = [(e, rate) for e, rate in zip(ends, _rates(scenario, chain), strict=True) if all(e)]
+    bandwidths = chain.bandwidth or [rate for _, rate in real]
+    return [
+        Hop(chain.name, bandwidth, links.paths[start, end])
+        for ((start, end), _), bandwidth in zip(real, bandwidths, strict=True)
+        if start != end
+    ]
+
+
+def _processing(scenario, chain, passed, instances):
+    """A chain's delay outside links."""
+    model, visited = scenario.model, [node for _, node, _ in passed]
+    if model.hypervisor == "per-server":
+        visited = {node.name: node for node in visited}.values()
+    fixed = sum(function.delay for function, _, _ in passed) + sum(node.delay for node in visited)
+    if not model.queuing:
+        return fixed
+    spare = [function.rate - load for function, _, load in passed]
+    spare += [n.rate - _node_load(n, instances) for n in visited if n.rate is not None]
+    tail = 1 if chain.percentile is None else 1 + math.log(100 / (100 - chain.percentile))
+    return fixed + tail * sum(0.008 * model.packet_size / rate for rate in spare)
+
+
+class Links:
+    """Every simple path, and the cheapest routing over them."""
+
+    def __init__(self, scenario):
+        model, self._split_flows = scenario.model, scenario.model.split_flows
+        self._percentiles = {c.name for c in scenario.chains if c.percentile is not None}
+        self._arcs, self._limits = {}, {}
+        for link in scenario.network.links:
+            sent = model.transmission and link.capacity is not None
+            delay = link.delay + (0.008 * model.packet_size / link.capacity if sent else 0)
+            for arc in (link.between, link.between[::-1]):
+                self._arcs[arc] = delay, link.price
+                if link.capacity is not None:
+                    self._limits[arc] = model.max_utilisation * link.capacity * ALLOWANCE
+        names = [node.name for node in scenario.network.nodes]
+        self.paths = {(a, b): list(self._walk((a,), b)) for a, b in product(names, names)}
+
+    def _walk(self, nodes, end):
+        if nodes[-1] == end:
+            arcs = tuple(pairwise(nodes))
+            yield Path(arcs, *(sum(self._arcs[arc][part] for arc in arcs) for part in (0, 1)))
+            return
+        for tail, head in self._arcs:
+            if tail == nodes[-1] and head not in nodes:
+                yield from self._walk((*nodes, head), end)
+
+    def least_cost(self, layout):
+        """Of bandwidth; infinite if the hops cannot be routed."""
+        if not self._split_flows or not layout.hops:
+            return self._unsplit(layout.hops, Counter(), layout.link_budgets)
+        choices = product(*map(self._thresholds, layout.hops))
+        return min(self._split(hops, layout.link_budgets) for hops in choices)
+
+    def _unsplit(self, hops, loads, budgets):
+        if not hops:
+            return 0.0
+        hop, least = hops[0], math.inf
+        for path in hop.paths:
+            more = loads + Counter(dict.fromkeys(path.arcs, hop.bandwidth))
+            left = budgets[hop.chain] - path.delay
+            if left >= 0 and all(more[a] <= self._limits.get(a, math.inf) for a in path.arcs):
+                rest = self._unsplit(hops[1:], more, budgets | {hop.chain: left})
+                least = min(least, hop.bandwidth * path.price + rest)
+        return least
+
+    def _thresholds(self, hop):
+        """For a percentile: each choice of slowest path, with every path counted as that slow."""
+        if hop.chain not in self._percentiles:
+            return [hop]
+        return [
+            hop._replace(paths=[p._replace(delay=most) for p in hop.paths if p.delay <= most])
+            for most in {path.delay for path in hop.paths}
+        ]
+
+    def _split(self, hops, budgets):
+        """A linear program in the share of each hop on each path."""
+        for chain, budget in budgets.items():
+            if sum(min(p.delay for p in h.paths) for h in hops if h.chain == chain) > budget:
+                return math.inf
+        shares = [(index, hop, path) for index, hop in enumerate(hops) for path in hop.paths]
+        loads = [[h.bandwidth * (arc in p.arcs) for _, h, p in shares] for arc in self._limits]
+        delays = [[p.delay * (h.chain == chain) for _, h, p in shares] for chain in budgets]
+        result = linprog(
+            [hop.bandwidth * path.price for _, hop, path in shares],
+            A_ub=loads + delays,
+            b_ub=[*self._limits.values(), *budgets.values()],
+            A_eq=[[index == each for index, _, _ in shares] for each in range(len(hops))],
+            b_eq=[1] * len(hops),
+            options={"primal_feasibility_tolerance": 1e-10},
+        )
+        assert result.status in (0, 2), result.message
+        return result.fun if result.status == 0 else math.inf
