@@ -11,6 +11,8 @@ from sfcplan.model.errors import quoted
 
 LARGEST = 1e15
 """Larger values overflow in products, and no network has them."""
+SMALLEST = 1e-30
+"""Smaller values, other than 0, overflow in quotients."""
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(.*)", re.ASCII | re.S)
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
@@ -82,6 +84,8 @@ class Dimension:
             raise ValueError(f"expected {self.noun}, such as {self.example}, but found {found}")
         if not abs(number) <= LARGEST:
             raise ValueError(f"must be a finite number up to {LARGEST:g}, such as {self.example}")
+        if 0 < abs(number) < SMALLEST:
+            raise ValueError(f"is too near 0 (below {SMALLEST:g}); write it like {self.example}")
         return float(number) + 0.0  # no negative zero
 
     def _from_text(self, text: str) -> float:
