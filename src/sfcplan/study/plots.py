@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _COLOURS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's, which stay apart for colour-blind readers."""
 _MARKERS = "os^Dv<>PX"
+_DASHES = ("-", (0, (4, 4)), (0, (1.5, 4.5)), "-.")
+"""Gaps keep a line in sight when another lies on it."""
 _STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
 _AXIS_TITLES = {
     "generator.chains": "Number of chains",
@@ -87,11 +89,13 @@ def _draw_series(
         label=label,
         color=colour,
         marker=_MARKERS[index % len(_MARKERS)],
+        linestyle=_DASHES[index % len(_DASHES)],
         markerfacecolor="none",
         capsize=3,
     )
     if plot.bound and any(row["bound"] is not None for row in rows):
-        axes.plot(places, column("bound"), "_:", color=colour, label=f"{label}: proven bound")
+        title = f"{label}: proven bound"
+        axes.plot(places, column("bound"), "x-", color=colour, linewidth=0.6, label=title)
 
 
 def _axis_title(name: str) -> str:

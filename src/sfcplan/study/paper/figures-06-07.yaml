@@ -13,7 +13,7 @@ seeds: 10
 solvers:
   - {name: mldg, label: MLDG}
   - {name: mldg, label: MLDG with retry, retry: true}
-  - {name: exact, label: Exact, gap: 0.05, time_limit: 5}
+  - {name: exact, label: Exact, gap: 0.05, time_limit: 10}
 plots:
   - {name: figure-06, y: gain, bound: true, title: "Figure 6: gain, small network"}
   - {name: figure-07, y: acceptance, title: "Figure 7: acceptance, small network"}
