@@ -62,7 +62,10 @@ def _draw(axes: "Axes", plot: Plot, study: Study, summary: Sequence[Row]) -> Non
         axes.set_ylim(-0.03, 1.05)
     axes.set(title=plot.title or "", xlabel=_axis_title(x), ylabel=_axis_title(plot.y))
     axes.grid(axis="y", alpha=0.3)
-    axes.legend(frameon=False, fontsize="small")
+    if sweep:
+        axes.legend(frameon=False, fontsize="small")
+    else:
+        axes.set_xlim(-0.5, len(places) - 0.5)
     axes.figure.supxlabel(_caption(study, summary), fontsize="x-small", color="dimgrey")
 
 
