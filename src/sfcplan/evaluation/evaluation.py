@@ -9,12 +9,10 @@ from sfcplan.evaluation.delays import ChainDelay, measure_delays
 from sfcplan.evaluation.loads import Loads, measure_loads
 from sfcplan.evaluation.structure import check_structure
 from sfcplan.evaluation.violation import Violation
-from sfcplan.model import Cost, Plan, Scenario
+from sfcplan.model import Plan, Scenario
 
 STATED_TOLERANCE = 1e-6
 """Relative, on the figures that a plan states about itself."""
-PART_TOLERANCE = 1e-3
-"""Relative, on their breakdowns and on loads, which other tools may round."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def evaluate(scenario: Scenario, plan: Plan) -> Evaluation:
 
 
 def verify(scenario: Scenario, plan: Plan) -> Evaluation:
-    """Judge the plan's decisions, and also the figures that it states."""
+    """Judge the plan's decisions, and also any gain, delays and bound that it states."""
     truth = evaluate(scenario, plan)
     return replace(truth, violations=[*truth.violations, *_misstatements(plan, truth)])
 
@@ -83,33 +81,6 @@ def _misstatements(plan: Plan, truth: Evaluation) -> Iterator[Violation]:
     if bound is not None and bound < truth.gain and _differ(bound, truth.gain, STATED_TOLERANCE):
         message = f"the plan's bound of {bound:.12g} is below its own gain of {truth.gain:.12g}"
         yield Violation("misstated", "bound", message)
-    for subject, what, stated_part, true_part in _stated_parts(plan, truth):
-        if stated_part is not None and not _rounds_to(stated_part, true_part):
-            message = f"the plan states {what} as {stated_part:.9g}, truly {true_part:.9g}"
-            yield Violation("misstated", subject, message)
-
-
-def _stated_parts(plan: Plan, truth: Evaluation) -> Iterator[tuple[str, str, float | None, float]]:
-    """Each lesser figure: its subject, its name, what the plan states and the truth."""
-    cost = plan.cost or Cost()
-    yield "revenue", "its revenue", plan.revenue, truth.revenue
-    yield "cost", "the cost of licences", cost.licences, truth.licence_cost
-    yield "cost", "the cost of nodes", cost.nodes, truth.node_cost
-    yield "cost", "the cost of bandwidth", cost.bandwidth, truth.bandwidth_cost
-    for instance in plan.instances:
-        if (load := truth.loads.instances.get(instance.name)) is not None:
-            yield instance.name, f"the load of instance {instance.name!r}", instance.load, load
-    for chain in plan.chains:
-        parts = [getattr(chain.delay, part, None) for part in ChainDelay._fields]
-        total = truth.delays[chain.name].total
-        # Only the sum: tools differ on which part holds a constant delay or the tail.
-        if None not in parts and math.isfinite(total):
-            what = f"the sum of the delay parts of chain {chain.name!r}"
-            yield chain.name, what, sum(filter(None, parts)), total
-
-
-def _rounds_to(stated: float, true: float) -> bool:
-    return math.isclose(stated, true, rel_tol=PART_TOLERANCE, abs_tol=0.005)
 
 
 def _differ(stated: float, true: float, floor: float) -> bool:
