@@ -12,7 +12,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     if Path(path).is_char_device() or Path(path).is_fifo():
         Path(path).write_bytes(data)  # /dev/null or a pipe must not be replaced
         return
-    target = Path(path).resolve()  # write through a symbolic link
+    target = Path(os.path.realpath(path))  # write through a symbolic link
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".sfcplan-{secrets.token_hex(6)}.tmp")
     try:

@@ -31,7 +31,8 @@ MATTERS = {
 }
 SLOWEST_PATH_MATTERS = (562, 1119)
 UNSERVABLE = (9, 14, 24)
-SEEDS = sorted({*SLOWEST_PATH_MATTERS, *UNSERVABLE}.union(*MATTERS.values()))
+SYMMETRY_MISLEADS = (287, 389)
+SEEDS = sorted({*SLOWEST_PATH_MATTERS, *UNSERVABLE, *SYMMETRY_MISLEADS}.union(*MATTERS.values()))
 CASES = [(seed, 3, 3, 2) for seed in SEEDS] + [(seed, 4, 3, 3) for seed in range(5)]
 every_case = pytest.mark.parametrize("case", CASES, ids=str)
 

@@ -10,7 +10,7 @@ from sfcplan.model.errors import InputError
 from sfcplan.solvers import mldg
 from sfcplan.solvers.mldg.formulation import Formulation
 from sfcplan.solvers.mldg.placement import candidate_counts, host_order, place_instances
-from sfcplan.solvers.mldg.queues import heaviest_load
+from sfcplan.solvers.programs.queues import heaviest_load
 from sfcplan.solvers.mldg.relaxation import Relaxation
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.highs import Simplex

@@ -39,6 +39,6 @@ def check_output(path: Path | None, *inputs: str | Path) -> None:
         raise sfcplan.InputError(f"{path}: is a folder; give the name of a file to write")
     if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
         raise sfcplan.InputError(f"{path}: is an input of this command; write to another file")
-    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    folder = next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
     if not folder.is_dir() or not os.access(path if path.is_char_device() else folder, os.W_OK):
         raise sfcplan.InputError(f"{path}: cannot write into {folder}; choose another place")

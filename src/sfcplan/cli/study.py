@@ -58,12 +58,12 @@ def study(
 
 
 def _backend(workers: int | None, scheduler: str | None) -> "Backend":
-    from sfcplan.solvers.solve import _usable_cores
+    from sfcplan.solvers.solve import usable_cores
     from sfcplan.study.cluster import run_on_cluster
     from sfcplan.study.local import run_locally
 
     if scheduler is None:
-        return partial(run_locally, workers=workers or _usable_cores())
+        return partial(run_locally, workers=workers or usable_cores())
     if workers is not None:
         raise sfcplan.InputError("--workers counts local processes; leave it out with --scheduler")
     return partial(run_on_cluster, address=scheduler, notify=partial(tell, "note"))

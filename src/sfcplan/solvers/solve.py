@@ -35,7 +35,7 @@ def solve(
     is `incomplete`.
     """
     _check_settings(scenario, time_limit, seed, threads)
-    run = Run(time_limit, int(seed), threads or _usable_cores(), progress)
+    run = Run(time_limit, int(seed), threads or usable_cores(), progress)
     from sfcplan.solvers.problem import Problem  # imports NumPy
 
     method = configured(solver, options)
@@ -86,7 +86,7 @@ def _check_settings(scenario: object, time_limit: object, seed: object, threads:
         raise InputError(f"threads: must be from 1 to {MOST_THREADS}, but is {threads!r}")
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

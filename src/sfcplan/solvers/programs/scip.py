@@ -25,6 +25,7 @@ _SETTINGS = {
     "misc/catchctrlc": False,  # SCIP's own handler prints to standard output
     "nlp/disable": True,  # cuts are enough for cones, and Ipopt cannot be interrupted
     "constraints/nonlinear/tightenlpfeastol": False,  # else the LP solver prints warnings
+    "misc/usesymmetry": 0,  # with the cones, it has cut off true optima
     "limits/memory": 1600,
     "timing/clocktype": 2,
 }
