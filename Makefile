@@ -1,28 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 
-.PHONY: demo test lint format install
+.PHONY: demo test lint test-kernel format install
 
-demo: $(READY)
-	$(BIN)/sfcplan solve example:europe --retry --out out/plan.json
+demo: install
+	$(BIN)/sfcplan solve example:europe --out out/plan.json
 
-test: lint
+test: lint test-kernel
 	$(BIN)/pytest -q -n auto
 
-lint: $(READY)
+lint: $(READY)-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
 
-format: $(READY)
+test-kernel: $(READY)-dev
+	$(BIN)/cmake -S . -B build/checked -D SFCPLAN_CHECKED=ON --log-level=WARNING
+	$(BIN)/cmake --build build/checked --parallel 2
+	build/checked/search_test
+
+format: $(READY)-dev
 	$(BIN)/ruff check --fix
 	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(CPP)
 
 install: $(READY)
 
-$(READY): pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+
+$(READY): pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
+
+$(READY)-dev: pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/pip
+	CMAKE_ARGS=-DSFCPLAN_WERROR=ON $(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $(READY) $@

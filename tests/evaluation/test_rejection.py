@@ -47,7 +47,7 @@ def test_a_chain_that_some_plan_serves_is_never_called_impossible():
     for seed in range(100):
         scenario = random_scenario(seed, required=0)
         empty = EmptyNetwork(scenario)
-        for chain in solve(scenario).chains:
+        for chain in solve(scenario, "greedy").chains:
             served += 1
             assert empty.obstacle(scenario.chain_by_name[chain.name]) is None, seed
     assert served > 100

@@ -70,7 +70,14 @@ def test_exact_solvers_prove_the_optimum(solver, case):
 
 @every_case
 @pytest.mark.parametrize(
-    ("solver", "options"), [("mldg", {}), ("mldg", {"retry": True}), ("absa", {"moves": 1})]
+    ("solver", "options"),
+    [
+        ("mldg", {}),
+        ("mldg", {"retry": True}),
+        ("absa", {"moves": 1}),
+        ("greedy", {}),
+        ("search", {"iterations": 300}),
+    ],
 )
 def test_no_heuristic_beats_the_optimum(solver, options, case):
     scenario, best = enumerated(*case)
@@ -93,3 +100,10 @@ def test_the_seeds_cover_the_slowest_path_of_a_split_hop(seed, monkeypatch):
 
 def test_the_seeds_cover_required_chains_that_cannot_be_served():
     assert all(enumerated(seed)[1] is None for seed in UNSERVABLE)
+
+
+@every_case
+def test_the_search_bounds_the_optimum(case):
+    scenario, best = enumerated(*case)
+    plan = sfcplan.solve(scenario, iterations=0)
+    assert best is None or plan.bound is None or plan.bound >= best - 1e-6 * max(1, abs(best))

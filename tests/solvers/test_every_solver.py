@@ -7,7 +7,13 @@ from hypothesis import strategies as st
 import sfcplan
 from tests.scenarios import assert_checker_accepts, random_scenario
 
-SOLVERS = [("mldg", {}), ("mldg", {"retry": True}), ("absa", {"cooling_rate": 0.3})]
+SOLVERS = [
+    ("search", {"iterations": 100}),
+    ("greedy", {}),
+    ("mldg", {}),
+    ("mldg", {"retry": True}),
+    ("absa", {"cooling_rate": 0.3}),
+]
 every_solver = pytest.mark.parametrize(("solver", "options"), SOLVERS)
 
 

@@ -1,15 +1,11 @@
-import json
-import signal
-import subprocess
-import sys
-
 import pyscipopt
 import pytest
 
 import sfcplan
 from sfcplan.solvers.exact import instances
 from tests.evaluation.triangle import bent
-from tests.scenarios import BENCHMARKS, assert_checker_accepts, benchmark, random_scenario
+from tests.interrupt import interrupted_plan
+from tests.scenarios import assert_checker_accepts, benchmark, random_scenario
 
 both = pytest.mark.parametrize("solver", ["exact", "dcsm"])
 FASTEST = 3 + 1 / 60 + 1 / 20  # the triangle's web chain, with both functions on c
@@ -95,20 +91,6 @@ def test_bad_options_are_refused(options):
 
 
 def test_ctrl_c_returns_the_best_plan_so_far():
-    code = (
-        "import sfcplan, sys\n"
-        "tell = lambda now: now.stage == 'branching' and print(file=sys.stderr, flush=True)\n"
-        "print(sfcplan.solve(sfcplan.load(sys.argv[1]), 'dcsm', progress=tell).to_json())"
-    )
-    command = [sys.executable, "-c", code, BENCHMARKS / "tiny-2.json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, preexec_fn=_default_ctrl_c, **pipes) as process:
-        process.stderr.readline()
-        process.send_signal(signal.SIGINT)
-        plan = json.loads(process.communicate()[0])
+    plan = interrupted_plan("tiny-2", "dcsm", "branching")
     assert plan["solver"]["status"] == "feasible"
     assert "interrupt" in plan["solver"]["note"]
-
-
-def _default_ctrl_c():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job starts with it ignored

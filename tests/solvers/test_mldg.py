@@ -10,10 +10,10 @@ from sfcplan.model.errors import InputError
 from sfcplan.solvers import mldg
 from sfcplan.solvers.mldg.formulation import Formulation
 from sfcplan.solvers.mldg.placement import candidate_counts, host_order, place_instances
-from sfcplan.solvers.programs.queues import heaviest_load
 from sfcplan.solvers.mldg.relaxation import Relaxation
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.highs import Simplex
+from sfcplan.solvers.programs.queues import heaviest_load
 from sfcplan.solvers.run import Run
 from tests.scenarios import BENCHMARKS, assert_checker_accepts, benchmark
 

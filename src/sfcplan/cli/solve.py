@@ -19,8 +19,8 @@ def _of(solvers: str, meaning: str, *flags: str) -> object:
 def solve(
     source: arguments.ScenarioSource,
     solver: Annotated[
-        str, typer.Option(metavar="NAME", help="mldg, exact, dcsm or absa.")
-    ] = "mldg",
+        str, typer.Option(metavar="NAME", help="search, greedy, mldg, exact, dcsm or absa.")
+    ] = "search",
     out: Annotated[Path | None, typer.Option(metavar="PLAN", help="Save the plan here.")] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Return the best plan after S seconds.")
@@ -30,6 +30,9 @@ def solve(
         int | None, typer.Option(help="Threads to use; all cores if absent.")
     ] = None,
     as_json: arguments.AsJson = False,
+    iterations: Annotated[
+        int | None, _of("search", "moves on each thread; makes the plan repeatable")
+    ] = None,
     theta: Annotated[
         float | None, _of("mldg", "the planned utilisation of instances (0.7)")
     ] = None,
@@ -55,6 +58,7 @@ def solve(
     arguments.check_output(write_model, source)
     scenario = arguments.load_scenario(source)
     options = {
+        "iterations": iterations,
         "theta": theta,
         "retry": retry,
         "gap": gap,

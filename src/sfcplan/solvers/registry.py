@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from sfcplan.solvers.problem import Problem
     from sfcplan.solvers.run import Run
 
-DEFAULT_SOLVER = "mldg"
+DEFAULT_SOLVER = "search"
 SOLVERS = {
+    "search": "sfcplan.solvers.search",
+    "greedy": "sfcplan.solvers.greedy",
     "mldg": "sfcplan.solvers.mldg",
     "exact": "sfcplan.solvers.exact",
     "dcsm": "sfcplan.solvers.dcsm",

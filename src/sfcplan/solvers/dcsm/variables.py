@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from sfcplan.solvers.exact.uses import usable
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.admission import add_acceptance
 from sfcplan.solvers.programs.integer import IntegerModel, refuse_if_too_large
 from sfcplan.solvers.programs.queues import Queue, length_at
+from sfcplan.solvers.uses import usable
 
 
 class Candidate(NamedTuple):

@@ -1,9 +1,9 @@
 """The exact problem in a strong formulation, started from a heuristic plan."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from sfcplan.model import InputError
-from sfcplan.solvers import mldg
+from sfcplan.solvers import search
 from sfcplan.solvers.exact.formulation import formulate
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.optimum import check_options, optimum
@@ -11,6 +11,8 @@ from sfcplan.solvers.run import Progress, Run
 from sfcplan.solvers.solution import Solution
 
 __all__ = ["solve"]
+
+_MOVES_FOR_EACH_CHAIN = 1000
 
 
 def solve(
@@ -24,7 +26,5 @@ def solve(
 
 
 def _heuristic_plan(problem: Problem, run: Run) -> Solution:
-    try:
-        return mldg.solve(problem, run, retry=True)
-    except InputError:
-        return Solution()
+    iterations = _MOVES_FOR_EACH_CHAIN * len(problem.requests)
+    return replace(search.solve(problem, run, iterations=iterations), note=None)

@@ -7,13 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sfcplan.solvers.exact.instances import Instances, add_instances
-from sfcplan.solvers.exact.uses import (
-    Use,
-    heaviest_instance,
-    most_on_node,
-    spare_wait,
-    uses_by_function,
-)
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.admission import add_acceptance, add_admission
 from sfcplan.solvers.programs.integer import (
@@ -27,6 +20,13 @@ from sfcplan.solvers.programs.integer import (
 from sfcplan.solvers.programs.linear import Expression, weighted_sum
 from sfcplan.solvers.programs.queues import ALMOST_FULL, Queue, Visit, Waits, add_queue
 from sfcplan.solvers.programs.routing import add_routing
+from sfcplan.solvers.uses import (
+    Use,
+    heaviest_instance,
+    most_on_node,
+    spare_wait,
+    uses_by_function,
+)
 
 _ADMISSION, _TOTALS, _PLACES = 3, 2, 1  # branching priorities
 

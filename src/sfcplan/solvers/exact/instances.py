@@ -10,11 +10,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from sfcplan.solvers.exact.uses import Use, heaviest_instance, least_wait, most_on_node
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.integer import Choice, IntegerModel
 from sfcplan.solvers.programs.linear import Expression, weighted_sum
 from sfcplan.solvers.programs.queues import ALMOST_FULL, Visit, Waits, add_queue
+from sfcplan.solvers.uses import Use, heaviest_instance, least_wait, most_on_node
 
 MOST_GROUP_COLUMNS = 1500
 """For one function."""

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sfcplan.solvers.programs.queues import Queue, Visit, Waits, add_queue
 from sfcplan.solvers.problem import Problem, Request
 from sfcplan.solvers.programs.admission import add_acceptance, add_admission
 from sfcplan.solvers.programs.flows import (
@@ -18,6 +17,7 @@ from sfcplan.solvers.programs.flows import (
 )
 from sfcplan.solvers.programs.highs import Stopped
 from sfcplan.solvers.programs.linear import Expression, Program, weighted_sum
+from sfcplan.solvers.programs.queues import Queue, Visit, Waits, add_queue
 from sfcplan.solvers.run import Run
 from sfcplan.solvers.solution import Placement
 

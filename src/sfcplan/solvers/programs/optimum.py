@@ -37,6 +37,9 @@ class _Best:
     unsettled: float = -math.inf
     """The best gain of a point that gave no valid plan, yet was not shown to have none."""
 
+    def is_within(self, gap: float, bound: float) -> bool:
+        return self.gain is not None and bound - self.gain <= max(gap, 5e-7) * abs(self.gain)
+
     def offer(self, promised: float, values: Floats) -> bool:
         """Keep the point's plan if it is better. Whether the point gave a valid plan."""
         problem = self.model.problem
@@ -57,7 +60,9 @@ def optimum(
 ) -> Solution:
     """The best plan within the gap or the time limit, and never one worse than `start`."""
     best = _Best(model, start, valid_gain(model.problem, start))
-    outcome = Outcome(False, math.inf, "timelimit")
+    outcome = Outcome(False, math.inf if start.bound is None else start.bound, "timelimit")
+    if write_model is None and best.is_within(gap, outcome.bound):
+        return start
     try:
         scip = Scip(model, run if write_model is None else Run(seed=run.seed))
     except Stopped:

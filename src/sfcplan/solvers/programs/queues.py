@@ -6,15 +6,18 @@ for every rate and packet size.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sfcplan.solvers.problem import Problem
-from sfcplan.solvers.programs.highs import Point
 from sfcplan.solvers.programs.linear import Expression, Program, weighted_sum
+
+if TYPE_CHECKING:
+    from sfcplan.solvers.programs.highs import Point
 
 HIGHEST_UTILISATION = 0.9999
 """With queuing on. Tangents beyond it are too steep for the simplex method."""
@@ -66,10 +69,15 @@ def heaviest_load(rates: Sequence[float], limit: float) -> float:
 def heaviest_subset(rates: Sequence[float], limit: float) -> float:
     """The same, but exact wherever the rates have few distinct sums."""
     sums, ceiling = {0.0}, heaviest_load(rates, limit)
-    for rate in rates:
-        sums |= {total + rate for total in sums if total + rate <= limit * (1 + 1e-10)}
-        if len(sums) > _MOST_SUMS or ceiling in sums:
-            return ceiling
+    for rate, count in Counter(rates).items():
+        newest = sums
+        for _ in range(count):
+            newest = {each + rate for each in newest if each + rate <= limit * (1 + 1e-10)} - sums
+            sums = sums | newest
+            if len(sums) > _MOST_SUMS or ceiling in sums:
+                return ceiling
+            if not newest:
+                break
     return min(ceiling, max(sums))
 
 
@@ -171,7 +179,7 @@ class Separator:
         self._delay_rows = np.array(delay_rows, dtype=int)
         self._upper = np.array(program.row_upper)
 
-    def cuts(self, point: Point) -> Iterator[tuple[Expression, float]]:
+    def cuts(self, point: "Point") -> Iterator[tuple[Expression, float]]:
         """Tangents for the queues whose true waits may put some chain over its limit.
 
         With none, the point is optimal for the convex program too.

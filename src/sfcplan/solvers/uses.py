@@ -59,6 +59,16 @@ def heaviest_instance(problem: Problem, function: int, uses: Sequence[Use]) -> f
     return heaviest_subset([use.rate for use in uses], limit)
 
 
+def heaviest_instances(problem: Problem) -> list[float]:
+    """The same for every function, without regard to delay limits."""
+    rates: list[list[float]] = [[] for _ in range(problem.function_count)]
+    for request in problem.requests:
+        for function, rate in zip(request.functions, request.rates, strict=True):
+            rates[function].append(rate)
+    limits = (usable(problem, rate) for rate in problem.function_rate.tolist())
+    return [heaviest_subset(each, limit) for each, limit in zip(rates, limits, strict=True)]
+
+
 def most_on_node(problem: Problem, function: int, node: int, uses: Sequence[Use]) -> int:
     """How many instances of the function the node could need and hold."""
     if not problem.can_host[function, node]:

@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(sfcplan LANGUAGES CXX)
+
+option(SFCPLAN_CHECKED "Build the kernel's tests instead, with audits, sanitizers and -Werror" OFF)
+option(SFCPLAN_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+find_package(Threads REQUIRED)
+
+function(sfcplan_warnings target)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+                           $<$<OR:$<BOOL:${SFCPLAN_WERROR}>,$<BOOL:${SFCPLAN_CHECKED}>>:-Werror>)
+  endif()
+endfunction()
+
+# The sources of one hot loop, compiled as a single unit so that calls between files are inlined.
+function(sfcplan_kernel name)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/${name}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "bindings\\.cpp$")
+  add_library(${name} STATIC ${sources})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(${name} PUBLIC Threads::Threads)
+  sfcplan_warnings(${name})
+  if(NOT SFCPLAN_CHECKED)
+    nanobind_add_module(_${name} NB_SUPPRESS_WARNINGS cpp/${name}/bindings.cpp)
+    target_link_libraries(_${name} PRIVATE ${name})
+    sfcplan_warnings(_${name})
+    install(TARGETS _${name} LIBRARY DESTINATION sfcplan)
+  endif()
+endfunction()
+
+add_compile_definitions($<$<CONFIG:Debug>:SFCPLAN_AUDIT>)
+if(SFCPLAN_CHECKED)
+  add_compile_definitions(SFCPLAN_AUDIT _GLIBCXX_ASSERTIONS)
+  add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+else()
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(nanobind CONFIG REQUIRED)
+endif()
+
+sfcplan_kernel(search)
+
+if(SFCPLAN_CHECKED)
+  add_executable(search_test cpp/tests/search_test.cpp)
+  target_link_libraries(search_test PRIVATE search)
+  sfcplan_warnings(search_test)
+endif()

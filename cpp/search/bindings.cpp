@@ -1,0 +1,132 @@
+// The search kernel as the Python module sfcplan._search.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <cmath>
+
+#include "search.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+using namespace sfcplan;
+
+namespace {
+
+using PlainPath = std::tuple<int, double, std::vector<int>>;  // hop, share, nodes
+using PlainEmbedding = std::pair<std::vector<std::pair<int, int>>, std::vector<PlainPath>>;
+
+PlainEmbedding plain(const Problem& problem, const Embedding& embedding) {
+    PlainEmbedding result;
+    for (const Stop& stop : embedding.stops) result.first.emplace_back(stop.node, stop.slot);
+    const auto& arcs = embedding.routes.arcs;
+    for (const Path& path : embedding.routes.paths) {
+        std::vector<int> nodes{problem.arcs[arcs[path.first]].tail};
+        for (int at = path.first; at < path.last; ++at)
+            nodes.push_back(problem.arcs[arcs[at]].head);
+        result.second.emplace_back(path.hop, path.share, std::move(nodes));
+    }
+    return result;
+}
+
+Function make_function(Resources needs, double rate, double load_limit, double fullest, double cost,
+                       double max_instances, const std::vector<bool>& allowed) {
+    return {
+        needs, rate, load_limit, fullest, cost, max_instances, {allowed.begin(), allowed.end()}};
+}
+
+Chain make_chain(const std::vector<int>& functions, const std::vector<double>& rates,
+                 std::vector<double> bandwidths, std::optional<int> source,
+                 std::optional<int> destination, double revenue, double budget, double tail,
+                 bool slowest_path_counts, bool required) {
+    if (functions.empty() || count(functions) > kMostSteps || rates.size() != functions.size() ||
+        bandwidths.size() != functions.size() + 1) {
+        throw nb::value_error(
+            "a chain needs 1 to 32 functions, a rate for each, and one more bandwidth");
+    }
+    Chain chain{{},
+                std::move(bandwidths),
+                source.value_or(kNone),
+                destination.value_or(kNone),
+                revenue,
+                budget,
+                tail,
+                slowest_path_counts,
+                required};
+    for (int step = 0; step < count(functions); ++step)
+        chain.steps.push_back({functions[step], rates[step]});
+    return chain;
+}
+
+void bind_problem(nb::module_& module) {
+    nb::class_<Node>(module, "Node")
+        .def(nb::init<Resources, double, double, double, double>(), "room"_a, "rate"_a,
+             "load_limit"_a, "cost"_a, "delay"_a);
+    nb::class_<Arc>(module, "Arc")
+        .def(nb::init<int, int, double, double, double>(), "tail"_a, "head"_a, "limit"_a, "delay"_a,
+             "price"_a);
+    nb::class_<Function>(module, "Function")
+        .def(nb::new_(&make_function), "needs"_a, "rate"_a, "load_limit"_a, "fullest"_a, "cost"_a,
+             "max_instances"_a, "allowed"_a);
+    nb::class_<Chain>(module, "Chain")
+        .def(nb::new_(&make_chain), "functions"_a, "rates"_a, "bandwidths"_a, "source"_a.none(),
+             "destination"_a.none(), "revenue"_a, "budget"_a, "tail"_a, "slowest_path_counts"_a,
+             "required"_a);
+    nb::class_<Problem>(module, "Problem")
+        .def(nb::new_([](std::vector<Node> nodes, std::vector<Function> functions,
+                         std::vector<Arc> arcs, std::vector<Chain> chains, double packet,
+                         bool per_server, bool split_flows) {
+                 Problem problem{std::move(nodes),
+                                 std::move(functions),
+                                 std::move(arcs),
+                                 std::move(chains),
+                                 packet,
+                                 per_server,
+                                 split_flows,
+                                 {},
+                                 {},
+                                 0};
+                 problem.index();
+                 return problem;
+             }),
+             "nodes"_a, "functions"_a, "arcs"_a, "chains"_a, "packet"_a, "per_server"_a,
+             "split_flows"_a);
+}
+
+std::optional<double> if_finite(double value) {
+    return std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+void bind_control(nb::module_& module) {
+    nb::class_<Control>(module, "Control")
+        .def(nb::init<double>(), "seconds"_a)
+        .def("stop", [](Control& control) { control.stopped = true; })
+        .def("tighten", &Control::tighten, "bound"_a)
+        .def_prop_ro("done", [](const Control& control) { return control.done.load(); })
+        .def_prop_ro("gain", [](const Control& control) { return if_finite(control.gain); })
+        .def_prop_ro("bound", [](const Control& control) { return if_finite(control.bound); });
+}
+
+}  // namespace
+
+NB_MODULE(_search, module) {
+    bind_problem(module);
+    bind_control(module);
+    module.attr("STRETCH") = kStretch;
+    module.def(
+        "search",
+        [](const Problem& problem, Control& control, std::uint64_t seed, int threads,
+           std::optional<std::int64_t> iterations, bool construct_only) {
+            const nb::gil_scoped_release released;
+            const auto found =
+                search(problem, {seed, threads, iterations, construct_only}, control);
+            std::vector<PlainEmbedding> embeddings;
+            for (const Embedding& embedding : found)
+                embeddings.push_back(plain(problem, embedding));
+            return embeddings;
+        },
+        "problem"_a, "control"_a, "seed"_a, "threads"_a, "iterations"_a.none(), "construct_only"_a);
+}

@@ -1,0 +1,68 @@
+// The clock, the stop signal and the threads of one call.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <vector>
+
+#include "problem.hpp"
+
+namespace sfcplan {
+
+// Shared between the kernel and the thread that watches it.
+class Control {
+  public:
+    explicit Control(double seconds) : seconds_(seconds) {}
+
+    double elapsed() const {
+        return std::chrono::duration<double>(Clock::now() - started_).count();
+    }
+    double seconds() const { return seconds_; }
+    bool expired() const { return stopped || elapsed() >= seconds_; }
+
+    void tighten(double proven) {
+        for (double known = bound; proven < known && !bound.compare_exchange_weak(known, proven);) {
+        }
+    }
+
+    std::atomic<bool> stopped{false};
+    std::atomic<double> done{0};           // from 0 to 1
+    std::atomic<double> gain{-kInfinity};  // of the best complete plan
+    std::atomic<double> bound{kInfinity};
+
+  private:
+    using Clock = std::chrono::steady_clock;
+    Clock::time_point started_ = Clock::now();
+    double seconds_;
+};
+
+// Call work(thread) on each thread and wait for all. An exception reaches the caller.
+template <class Work>
+void in_parallel(int threads, const Work& work) {
+    std::vector<std::future<void>> others;
+    for (int thread = 1; thread < threads; ++thread) {
+        others.push_back(std::async(std::launch::async, work, thread));
+    }
+    work(0);
+    for (auto& other : others) other.get();
+}
+
+// Call work(item, thread) for each item, until time is up. Whether all were done.
+template <class Work>
+bool for_each_item(int items, int threads, const Control& control, const Work& work) {
+    constexpr int kBatch = 32;
+    threads = std::clamp(items / (4 * kBatch), 1, threads);
+    std::atomic<bool> complete{true};
+    in_parallel(threads, [&](int thread) {
+        for (int first = thread * kBatch; first < items && complete; first += threads * kBatch) {
+            if (control.expired()) complete = false;
+            for (int item = first; item < std::min(items, first + kBatch); ++item)
+                work(item, thread);
+        }
+    });
+    return complete;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,67 @@
+// How one chain is served.
+#pragma once
+
+#include <vector>
+
+#include "problem.hpp"
+
+namespace sfcplan {
+
+// The instance that serves a step. Slots tell a node's instances of one function apart.
+struct Stop {
+    int node;
+    int slot;
+
+    bool operator==(const Stop& other) const { return node == other.node && slot == other.slot; }
+};
+
+struct Path {
+    int hop;  // the step that it leads to; the chain's length for the destination
+    double share;
+    int first;  // its arcs are [first, last)
+    int last;
+};
+
+// Paths over the links. A hop within one node has none.
+struct Routes {
+    std::vector<Path> paths;
+    std::vector<int> arcs;
+    double delay = 0;
+
+    void clear() {
+        paths.clear();
+        arcs.clear();
+        delay = 0;
+    }
+
+    // Call visit(arc, load) for each crossing of an arc.
+    template <class Visit>
+    void for_each_load(const Chain& chain, const Visit& visit) const {
+        for (const Path& path : paths) {
+            const double load = path.share * chain.bandwidths[path.hop];
+            for (int at = path.first; at < path.last; ++at) visit(arcs[at], load);
+        }
+    }
+};
+
+struct Embedding {
+    std::vector<Stop> stops;  // empty if the chain is rejected
+    Routes routes;
+
+    bool accepted() const { return !stops.empty(); }
+    void clear() {
+        stops.clear();
+        routes.clear();
+    }
+};
+
+// The node at which a hop starts, or kNone if the chain has no source.
+inline int hop_start(const Chain& chain, const std::vector<Stop>& stops, int hop) {
+    return hop == 0 ? chain.source : stops[hop - 1].node;
+}
+
+inline int hop_end(const Chain& chain, const std::vector<Stop>& stops, int hop) {
+    return hop == chain.length() ? chain.destination : stops[hop].node;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,56 @@
+#include "objective.hpp"
+
+#include <algorithm>
+
+namespace sfcplan {
+
+Objective::Objective(const Problem& problem, const Prices& prices)
+    : problem_(&problem),
+      prices_(&prices),
+      function_count_(count(problem.functions)),
+      sites_(problem.nodes.size() * problem.functions.size()),
+      hosts_(problem.nodes.size()) {
+    for (const Function& kind : problem.functions)
+        kinds_.push_back({1 / kind.fullest, kind.rate - kind.fullest});
+    std::vector<double> demand(function_count_);
+    for (const Chain& chain : problem.chains) {
+        running_costs_.push_back(typical_running_cost(problem, chain));
+        for (const Step& step : chain.steps) demand[step.function] += step.rate;
+    }
+    for (int node : problem.hosts) {
+        double load = 0, filled = 0;
+        for (int index = 0; index < function_count_; ++index) {
+            const Function& function = problem.functions[index];
+            if (!function.allowed[node]) continue;
+            const double share = problem.share_of_node(index, node),
+                         of_node = problem.nodes[node].cost * share;
+            const double beyond = prices.instance(problem, index, node) - function.cost - of_node;
+            sites_[node * function_count_ + index] = {function.cost, of_node,
+                                                      std::max(0.0, beyond)};
+            load += demand[index];
+            filled += share * demand[index] / function.fullest;
+        }
+        hosts_[node] = {problem.nodes[node].cost, load > 0 ? filled / load : 0,
+                        prices.hypervisor(problem, node)};
+    }
+}
+
+double Objective::cost(const State& state, int index, const Embedding& embedding) const {
+    const Chain& chain = problem_->chains[index];
+    const Footprint footprint(*problem_, chain, embedding.stops);
+    double total = 0;
+    for (const Pass& pass : footprint.instances) {
+        const Queue& queue = state.instance(pass.node, pass.function, pass.slot);
+        total += instance_cost(pass.node, pass.function, queue.load, queue.reserve, pass.load,
+                               chain.reserve);
+    }
+    for (const Pass& pass : footprint.hypervisors) {
+        total += node_cost(pass.node, state.hypervisor(pass.node).load, pass.load);
+    }
+    embedding.routes.for_each_load(chain, [&](int arc, double load) {
+        total += load * (problem_->arcs[arc].price + blend.scarcity * prices_->arcs[arc]);
+    });
+    return total;
+}
+
+}  // namespace sfcplan

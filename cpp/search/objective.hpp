@@ -1,0 +1,90 @@
+// The costs that the search steers by.
+//
+// No single chain pays for a new instance or node, so a search on true costs stalls. Early on, a
+// chain pays only for the share that it uses, and for scarce things at their prices. Both fade,
+// until these costs are the true ones.
+#pragma once
+
+#include <algorithm>
+
+#include "prices.hpp"
+#include "state.hpp"
+
+namespace sfcplan {
+
+struct Blend {
+    double instance_fixed = 1;      // the part of a licence that is due when its instance starts
+    double node_fixed = 1;          // the same for a node
+    double instance_concavity = 0;  // how much cheaper a share is in a fuller instance
+    double node_concavity = 0;
+    double subsidy = 0;   // the part of a chain's running cost that is paid back for accepting it
+    double reserve = 0;   // how much the rate kept free for tight chains counts as load
+    double scarcity = 0;  // the part of the prices that is charged
+};
+
+class Objective {
+  public:
+    Objective(const Problem& problem, const Prices& prices);
+
+    // Of adding load to an instance, and of raising the reserve that it keeps for tight chains.
+    double instance_cost(int node, int function, double load_before, double reserve_before,
+                         double load, double reserve) const {
+        const Kind& kind = kinds_[function];
+        const auto held = [&](double wanted) {
+            return std::max(0.0, blend.reserve * wanted - kind.unusable);
+        };
+        const double held_before = held(reserve_before);
+        const double before = (load_before + held_before) * kind.per_load;
+        const double share = (load + std::max(0.0, held(reserve) - held_before)) * kind.per_load;
+        const Site& site = sites_[node * function_count_ + function];
+        const double whole =
+            site.licence + (1 - blend.node_fixed) * site.of_node + blend.scarcity * site.scarcity;
+        const double slope =
+            1 - blend.instance_fixed + blend.instance_concavity * (1 - 2 * before - share);
+        return whole * (share * slope + (before == 0 ? blend.instance_fixed : 0));
+    }
+    // Of adding load to a node, beyond what its instances pay.
+    double node_cost(int node, double before, double load) const {
+        const Host& host = hosts_[node];
+        const double from = std::min(1.0, before * host.per_load),
+                     to = std::min(1.0, (before + load) * host.per_load);
+        const double bulge = blend.node_concavity * (to - from) * (1 - from - to);
+        return host.cost * (bulge + (before == 0 ? blend.node_fixed : 0)) +
+               blend.scarcity * host.hypervisor * load;
+    }
+
+    double running_cost(int chain) const { return running_costs_[chain]; }
+    double worth(int chain) const {
+        return problem_->worth(problem_->chains[chain]) + blend.subsidy * running_costs_[chain];
+    }
+    // Of adding the embedding to a state that lacks the chain.
+    double cost(const State& state, int chain, const Embedding& embedding) const;
+
+    Blend blend;
+
+  private:
+    struct Site {
+        double licence;
+        double of_node;   // an instance's share of its node's cost
+        double scarcity;  // its price beyond those two
+    };
+    struct Kind {
+        double per_load;  // the share of an instance that one Mbit/s is
+        double unusable;  // the rate that even the fullest instance leaves free
+    };
+    struct Host {
+        double cost;
+        double per_load;    // the share of the node that one Mbit/s typically fills
+        double hypervisor;  // the price of one Mbit/s
+    };
+
+    const Problem* problem_;
+    const Prices* prices_;
+    int function_count_;
+    std::vector<Site> sites_;
+    std::vector<Kind> kinds_;
+    std::vector<Host> hosts_;
+    std::vector<double> running_costs_;
+};
+
+}  // namespace sfcplan

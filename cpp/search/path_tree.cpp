@@ -1,0 +1,41 @@
+#include "path_tree.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace sfcplan {
+
+void PathTree::grow(const Problem& problem, const std::vector<double>& weights, int origin) {
+    distance.assign(problem.nodes.size(), kInfinity);
+    last_arc.assign(problem.nodes.size(), kNone);
+    reached.clear();
+    distance[origin] = 0;
+    heap_.assign(1, {0.0, origin});
+    while (!heap_.empty()) {
+        std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
+        const auto [so_far, node] = heap_.back();
+        heap_.pop_back();
+        if (so_far > distance[node]) continue;
+        reached.push_back(node);
+        for (int arc : problem.leaving[node]) {
+            const int head = problem.arcs[arc].head;
+            if (so_far + weights[arc] >= distance[head]) continue;
+            distance[head] = so_far + weights[arc];
+            last_arc[head] = arc;
+            heap_.emplace_back(distance[head], head);
+            std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+        }
+    }
+}
+
+std::vector<int> hop_origins(const Problem& problem) {
+    std::vector<int> origins = problem.hosts;
+    for (const Chain& chain : problem.chains) {
+        if (chain.source != kNone) origins.push_back(chain.source);
+    }
+    std::sort(origins.begin(), origins.end());
+    origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
+    return origins;
+}
+
+}  // namespace sfcplan

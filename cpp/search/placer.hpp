@@ -1,0 +1,138 @@
+// Chooses the instances for one chain: a cheapest path through a layered graph, with a layer for
+// each step and in it a label for each candidate node.
+//
+// It proposes; State::check decides. Each label knows what its own path has already taken, but
+// not what its several queues together do to another chain.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "../common/random.hpp"
+#include "atlas.hpp"
+#include "objective.hpp"
+
+namespace sfcplan {
+
+inline constexpr int kAnySlot = -2;
+// A label names the instances that its path starts on a node from this slot downwards.
+inline constexpr int kFreshSlot = -3;
+
+// An instance that a step must not use.
+struct Ban {
+    int step;
+    Stop stop;  // the slot may be kAnySlot or kFreshSlot
+};
+
+inline constexpr int kAnyFunction = -2;
+
+// A function on a node. With kNone for the function, it is the node alone.
+struct Site {
+    int node = kNone;
+    int function = kNone;
+
+    bool covers(int at, int kind) const {
+        return node == at && (function == kind || function == kAnyFunction);
+    }
+};
+
+// How one move wants chains placed.
+struct Steering {
+    Site closed;     // start no instance here
+    Site sponsored;  // one instance starts here for free
+    double noise = 0;
+    int breadth = 12;                           // how many candidate nodes
+    const std::vector<char>* region = nullptr;  // if given, the only usable nodes
+};
+
+class Placer {
+  public:
+    Placer(const State& state, const Atlas& atlas, const Objective& objective, Random& random);
+
+    // Take candidates from these hosts, in order. False if some step has nowhere to go.
+    bool prepare(int chain, const std::vector<int>& hosts, double delay_price);
+    void ban(const Ban& ban);
+    // The cost of the best stops, or infinity if none are found.
+    double place(std::vector<Stop>& stops);
+
+    Steering steering;
+
+  private:
+    static constexpr int kMostCandidates = 64;
+
+    struct Choice {
+        double cost = kInfinity;
+        double wait = 0;
+        int slot = kNone;
+        bool starts = false;
+    };
+    struct Label {
+        double score = kInfinity;  // the cost, with the delay at its price
+        double delay = 0;
+        std::uint64_t visited = 0;  // candidates, as bits
+        int previous = kNone;
+        int slot = kNone;
+        bool starts = false;
+    };
+    // What a label's path has already put on one node.
+    struct Taken {
+        double load = 0;
+        Resources room{};
+        int started = 0;  // instances of the step's function, on this node
+        int uses = 0;     // of any instance of it here
+        struct Use {
+            int slot;
+            double load;
+        };
+        std::array<Use, kMostSteps> used;
+    };
+    // What is the same for a step on every node.
+    struct Need {
+        int function;
+        double rate;
+        double service_rate;
+        double most_before;  // the load that an instance may have and still take the step
+        double per_load;     // the share of an instance that one Mbit/s is
+        double licence_share;
+        double fresh_wait;
+    };
+    struct Crossing {
+        float score;
+        float delay;
+    };
+
+    bool add_candidate(int node);
+    Choice best_running(int step, int node, const Taken* taken) const;
+    Choice fresh(int step, int node, const Taken* taken) const;
+    void consider(int step, Stop stop, const Queue& queue, double own_load, Choice& best) const;
+    bool banned(int step, int node, int slot) const;
+    void forget_crossings(double bandwidth);
+    void fill_layer(int step);
+    void extend(int step, int candidate, int previous, double score, double delay);
+    Taken taken_by(int step, int candidate, int previous) const;
+    bool may_start_another(int step, int previous) const;
+    Crossing cross(const Leg& leg, double bandwidth, double allowance) const;
+
+    const State* state_;
+    const Problem* problem_;
+    const Atlas* atlas_;
+    const Objective* objective_;
+    Random* random_;
+
+    const Chain* chain_ = nullptr;
+    double delay_price_ = 0;
+    std::array<Need, kMostSteps> needs_;
+    std::vector<Ban> bans_;
+    std::vector<int> nodes_;            // the candidates
+    std::vector<double> least_onward_;  // by candidate: the least delay to the destination
+    std::array<double, kMostSteps + 1> least_waits_from_{};
+    std::uint64_t covered_ = 0;  // steps that have a choice, as bits
+    template <class Item>
+    using Grid = std::array<std::array<Item, kMostCandidates>, kMostSteps>;
+    Grid<Choice> running_, fresh_;
+    Grid<Label> labels_;
+    std::vector<Crossing> crossings_;  // [to][from]
+    double crossing_bandwidth_ = -1;
+};
+
+}  // namespace sfcplan

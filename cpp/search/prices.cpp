@@ -1,0 +1,43 @@
+#include "prices.hpp"
+
+#include <algorithm>
+
+namespace sfcplan {
+
+Prices::Prices(const Problem& problem)
+    : arcs(problem.arcs.size()), functions(problem.functions.size()) {
+    for (const Node& node : problem.nodes) nodes.push_back({node.cost, 0, 0, 0});
+    for (const Chain& chain : problem.chains) {
+        const double stake = typical_running_cost(problem, chain) + 0.01 * chain.revenue;
+        delays.push_back(chain.budget > 0 ? 0.05 * stake / chain.budget : 0);
+    }
+}
+
+double Prices::instance(const Problem& problem, int function, int node) const {
+    double price = problem.functions[function].cost + functions[function];
+    for (int resource = 0; resource < kResources; ++resource) {
+        const double need = problem.functions[function].needs[resource];
+        if (need > 0) price += nodes[node][resource] * need / problem.nodes[node].room[resource];
+    }
+    return price;
+}
+
+double Prices::hypervisor(const Problem& problem, int node) const {
+    return nodes[node][kResources] / problem.nodes[node].load_limit;
+}
+
+double typical_running_cost(const Problem& problem, const Chain& chain) {
+    double cost = 0;
+    for (const Step& step : chain.steps) {
+        const Function& function = problem.functions[step.function];
+        double price = function.cost;
+        if (!problem.hosts.empty()) {
+            const int host = problem.hosts[problem.hosts.size() / 2];
+            price += problem.nodes[host].cost * problem.share_of_node(step.function, host);
+        }
+        cost += price * std::min(1.0, step.rate / function.fullest);
+    }
+    return cost;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,33 @@
+// What scarce things are worth, on top of what they cost. The bound finds these; the search is
+// steered by them.
+#pragma once
+
+#include <vector>
+
+#include "problem.hpp"
+
+namespace sfcplan {
+
+// What a node offers: its three resources, then its hypervisor's rate.
+inline constexpr int kSupplies = kResources + 1;
+using Supplies = std::array<double, kSupplies>;
+
+struct Prices {
+    // No scarcity: each node's cost is spread over its CPU.
+    explicit Prices(const Problem& problem);
+
+    // The licence, with the instance's share of its node and of max_instances.
+    double instance(const Problem& problem, int function, int node) const;
+    // Per Mbit/s.
+    double hypervisor(const Problem& problem, int node) const;
+
+    std::vector<double> arcs;       // per Mbit/s
+    std::vector<Supplies> nodes;    // for the whole of each supply; together at least the cost
+    std::vector<double> functions;  // for one of max_instances
+    std::vector<double> delays;     // by chain, per ms
+};
+
+// What the chain pays for licences and nodes if all of them are full, at typical prices.
+double typical_running_cost(const Problem& problem, const Chain& chain);
+
+}  // namespace sfcplan

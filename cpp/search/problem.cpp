@@ -1,0 +1,73 @@
+#include "problem.hpp"
+
+#include <algorithm>
+
+#include "path_tree.hpp"
+
+namespace sfcplan {
+
+void Problem::index() {
+    hosts.clear();
+    leaving.assign(nodes.size(), {});
+    required_bonus = 1;
+    for (int node = 0; node < count(nodes); ++node) {
+        const auto runs_here = [node](const Function& function) { return function.allowed[node]; };
+        if (std::any_of(functions.begin(), functions.end(), runs_here)) hosts.push_back(node);
+        required_bonus += nodes[node].cost;
+    }
+    double all_prices = 0;
+    for (int arc = 0; arc < count(arcs); ++arc) {
+        leaving[arcs[arc].tail].push_back(arc);
+        all_prices += arcs[arc].price / 2;
+    }
+    for (const Chain& chain : chains) {
+        required_bonus += chain.revenue;
+        if (!chain.required) continue;
+        for (const Step& step : chain.steps) required_bonus += functions[step.function].cost;
+        for (double bandwidth : chain.bandwidths) required_bonus += bandwidth * all_prices;
+    }
+    estimate_reserves();
+}
+
+void Problem::estimate_reserves() {
+    std::vector<double> delays;
+    for (const Arc& arc : arcs) delays.push_back(arc.delay);
+    std::vector<std::vector<Chain*>> by_source(nodes.size());
+    for (Chain& chain : chains) {
+        chain.reserve = reserve_of(chain, 0);
+        if (chain.source != kNone && chain.destination != kNone)
+            by_source[chain.source].push_back(&chain);
+    }
+    PathTree tree;
+    for (int source = 0; source < count(nodes); ++source) {
+        if (!by_source[source].empty()) tree.grow(*this, delays, source);
+        for (Chain* chain : by_source[source])
+            chain->reserve = reserve_of(*chain, tree.distance[chain->destination]);
+    }
+}
+
+double Problem::reserve_of(const Chain& chain, double link_delay) const {
+    const double spare = chain.budget - link_delay;
+    return spare > 0 ? packet * chain.tail * chain.length() / spare : 0;
+}
+
+double Problem::share_of_node(int function, int node) const {
+    double share = 0;
+    for (int resource = 0; resource < kResources; ++resource) {
+        const double need = functions[function].needs[resource];
+        if (need > 0) share = std::max(share, need / std::max(need, nodes[node].room[resource]));
+    }
+    return share;
+}
+
+double Problem::least_waits(const Chain& chain) const {
+    double total = 0;
+    for (const Step& step : chain.steps) {
+        const Function& function = functions[step.function];
+        if (step.rate > function.load_limit) return kInfinity;
+        total += chain.tail * wait(function.rate, step.rate);
+    }
+    return total;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,100 @@
+// The scenario by index, in Mbit/s and ms. An absent limit is infinity.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <vector>
+
+namespace sfcplan {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr int kNone = -1;
+inline constexpr int kMostSteps = 32;
+// Limits are stretched by a tenth of what a plan may exceed them by. The rest absorbs rounding.
+inline constexpr double kStretch = 1 + 1e-10;
+
+template <class Container>
+int count(const Container& items) {
+    return static_cast<int>(items.size());
+}
+
+inline constexpr int kResources = 3;
+using Resources = std::array<double, kResources>;  // CPU, memory, storage
+
+struct Node {
+    Resources room;
+    double rate;
+    double load_limit;
+    double cost;
+    double delay;
+};
+
+struct Function {
+    Resources needs;
+    double rate;
+    double load_limit;
+    double fullest;  // no instance carries more in any valid plan
+    double cost;
+    double max_instances;
+    std::vector<char> allowed;  // by node
+};
+
+struct Arc {
+    int tail;
+    int head;
+    double limit;
+    double delay;
+    double price;
+};
+
+// One function of a chain.
+struct Step {
+    int function;
+    double rate;
+};
+
+struct Chain {
+    std::vector<Step> steps;
+    std::vector<double> bandwidths;  // into each step, then out of the last; 0 without an end point
+    int source = kNone;
+    int destination = kNone;
+    double revenue = 0;
+    double budget = 0;  // for links, nodes and waits
+    double tail = 1;    // the factor on every wait
+    bool slowest_path_counts = false;
+    bool required = false;
+    // Derived: about how much of each instance's rate must stay free for the chain to be in time.
+    double reserve = 0;
+
+    int length() const { return count(steps); }
+};
+
+struct Problem {
+    std::vector<Node> nodes;
+    std::vector<Function> functions;
+    std::vector<Arc> arcs;  // arc ^ 1 is the opposite direction
+    std::vector<Chain> chains;
+    double packet = 0;  // kbit; 0 with queuing off
+    bool per_server = false;
+    bool split_flows = false;
+
+    // Derived by index().
+    std::vector<int> hosts;
+    std::vector<std::vector<int>> leaving;  // arcs by tail
+    double required_bonus = 0;              // outweighs any difference in gain
+
+    void index();
+    void estimate_reserves();
+    double reserve_of(const Chain& chain, double link_delay) const;
+
+    double wait(double rate, double load) const { return packet > 0 ? packet / (rate - load) : 0; }
+    double worth(const Chain& chain) const {
+        return chain.revenue + chain.required * required_bonus;
+    }
+    // The largest share of the node that one instance takes.
+    double share_of_node(int function, int node) const;
+    // The delay in the chain's instances if nothing else used them; infinity if it overloads one.
+    double least_waits(const Chain& chain) const;
+};
+
+}  // namespace sfcplan

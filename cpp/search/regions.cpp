@@ -1,0 +1,86 @@
+#include "regions.hpp"
+
+#include <algorithm>
+
+namespace sfcplan {
+namespace {
+
+// Halve the hosts in [first, last) by which of two of them they are nearer to, until each part has
+// its own.
+void cut(const Atlas& atlas, std::vector<int>::iterator first, std::vector<int>::iterator last,
+         int first_part, int parts, Random& random, std::vector<int>& part_of) {
+    const int size = static_cast<int>(last - first);
+    if (parts == 1 || size < 2) {
+        for (; first != last; ++first) part_of[*first] = first_part;
+        return;
+    }
+    const int at = random.below(size), one = first[at],
+              other = first[(at + 1 + random.below(size - 1)) % size];
+    const auto side = [&](int host) {
+        const Leg &near = atlas.leg(one, host), &far = atlas.leg(other, host);
+        return std::pair{
+            atlas.weight(1, near.price[1] - far.price[1], near.delay[1] - far.delay[1]), host};
+    };
+    std::sort(first, last, [&](int a, int b) { return side(a) < side(b); });
+    const auto middle = first + size * (parts / 2) / parts;
+    cut(atlas, first, middle, first_part, parts / 2, random, part_of);
+    cut(atlas, middle, last, first_part + parts / 2, parts - parts / 2, random, part_of);
+}
+
+int part_of_chain(const State& state, const Atlas& atlas, int chain,
+                  const std::vector<int>& part_of, Random& random) {
+    const auto& stops = state.embedding(chain).stops;
+    if (stops.empty()) {
+        const auto& shortlist = atlas.shortlist(chain);
+        return part_of[shortlist.empty() ? random.pick(state.problem().hosts)
+                                         : random.pick_early(shortlist)];
+    }
+    const int part = part_of[stops.front().node];
+    const auto is_inside = [&](const Stop& stop) { return part_of[stop.node] == part; };
+    return std::all_of(stops.begin(), stops.end(), is_inside) ? part : kNone;
+}
+
+}  // namespace
+
+void deal_regions(const State& state, const Atlas& atlas, Workers& workers, Random& random) {
+    const Problem& problem = state.problem();
+    std::vector<int> hosts = problem.hosts, part_of(problem.nodes.size(), kNone), owners;
+    cut(atlas, hosts.begin(), hosts.end(), 0, count(workers), random, part_of);
+    for (int chain = 0; chain < count(problem.chains); ++chain) {
+        owners.push_back(part_of_chain(state, atlas, chain, part_of, random));
+    }
+    in_parallel(count(workers), [&](int part) {
+        Worker& worker = *workers[part];
+        Region& region = worker.region;
+        region.chains.clear();
+        for (int node = 0; node < count(part_of); ++node)
+            region.has_node[node] = part_of[node] == part;
+        for (int chain = 0; chain < count(owners); ++chain) {
+            region.has_chain[chain] = owners[chain] == part;
+            if (owners[chain] == part) region.chains.push_back(chain);
+        }
+        worker.state = state;
+        worker.state.ration(part, count(workers), region.has_chain);
+        worker.forget_changes();
+    });
+}
+
+void merge_regions(State& state, const Workers& workers) {
+    Embedding embedding;
+    for (const auto& worker : workers) {
+        for (int chain : worker->changed()) {
+            if (state.embedding(chain).accepted()) state.remove(chain, embedding);
+        }
+    }
+    for (const auto& worker : workers) {
+        for (int chain : worker->changed()) {
+            embedding = worker->state.embedding(chain);
+            if (embedding.accepted()) state.add(chain, embedding);
+        }
+    }
+#ifdef SFCPLAN_AUDIT
+    state.audit();
+#endif
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,170 @@
+#include "router.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace sfcplan {
+namespace {
+
+constexpr int kMostPaths = 8;         // of one split hop
+constexpr double kLeastShare = 1e-3;  // a thinner path is not worth having
+
+}  // namespace
+
+Router::Router(const State& state, const Atlas& atlas)
+    : state_(&state),
+      atlas_(&atlas),
+      claimed_(state.problem().arcs.size()),
+      reached_(state.problem().nodes.size()) {}
+
+int Router::route(const Chain& chain, double budget, double delay_price, Embedding& embedding) {
+    const auto& stops = embedding.stops;
+    std::array<double, kMostSteps + 2> least_after;
+    least_after[chain.length() + 1] = 0;
+    for (int hop = chain.length(); hop >= 0; --hop) {
+        const Leg& leg = atlas_->leg(hop_start(chain, stops, hop), hop_end(chain, stops, hop));
+        least_after[hop] = least_after[hop + 1] + leg.delay[kFastest];
+    }
+    Routes& routes = embedding.routes;
+    routes.clear();
+    int failed = least_after[0] / kRough > budget ? 0 : kNone;
+    for (int index = 0; index <= chain.length() && failed == kNone; ++index) {
+        const Hop hop{index, hop_start(chain, stops, index), hop_end(chain, stops, index),
+                      chain.bandwidths[index], chain.slowest_path_counts};
+        if (hop.from == kNone || hop.to == kNone || hop.from == hop.to) continue;
+        // Only the last hop to be routed may use up the budget exactly.
+        const double later = least_after[index + 1];
+        const double allowance = budget - routes.delay - later / kRough;
+        if (!route_hop(hop, allowance, delay_price, later == 0 && delay_price == 0, routes))
+            failed = index;
+    }
+    for (int arc : routes.arcs) claimed_[arc] = 0;
+    return failed;
+}
+
+bool Router::route_hop(const Hop& hop, double allowance, double delay_price, bool may_use_up,
+                       Routes& routes) {
+    const Leg& leg = atlas_->leg(hop.from, hop.to);
+    const auto score = [&](int metric) {
+        return hop.bandwidth * leg.price[metric] + delay_price * leg.delay[metric];
+    };
+    int metric = 0;
+    while (metric < kFastest && score(metric + 1) < score(metric)) ++metric;
+    const bool may_mix = state_->problem().split_flows && !hop.slowest_path_counts && may_use_up;
+    for (bool has_slower = false; metric < kMetrics; ++metric, has_slower = true) {
+        std::swap(flow_, slower_flow_);
+        if (!find_flow(hop, metric, flow_)) return false;
+        if (flow_.delay > allowance) continue;
+        // The mean counts, so part of the hop can take the cheaper flow that was too slow.
+        double slower_share = 0;
+        if (may_mix && has_slower) {
+            slower_share =
+                (allowance - flow_.delay) / (slower_flow_.delay - flow_.delay) / kStretch;
+        }
+        if (slower_share < kLeastShare) slower_share = 0;
+        if (slower_share > 0) append(hop, slower_flow_, slower_share, routes);
+        append(hop, flow_, 1 - slower_share, routes);
+        return true;
+    }
+    return false;
+}
+
+// The whole hop on the metric's best paths that have room.
+bool Router::find_flow(const Hop& hop, int metric, Routes& flow) {
+    flow.clear();
+    if (trace_atlas_path(hop, metric, flow) ||
+        (!state_->problem().split_flows && trace_detour(hop, metric, hop.bandwidth, flow))) {
+        close_path(hop, 1, flow);
+        return true;
+    }
+    if (!state_->problem().split_flows || hop.bandwidth == 0) return false;
+    double left = 1;
+    while (left > 0 && count(flow.paths) < kMostPaths) {
+        const int first = count(flow.arcs);
+        if (!trace_detour(hop, metric, std::min(left, kLeastShare) * hop.bandwidth, flow)) break;
+        double share = left;
+        for (int at = first; at < count(flow.arcs); ++at) {
+            share = std::min(share, free_capacity(flow.arcs[at]) / hop.bandwidth);
+        }
+        close_path(hop, share, flow);
+        claim(flow, count(flow.paths) - 1, hop.bandwidth);
+        left -= share;
+    }
+    claim(flow, 0, -hop.bandwidth);
+    return left == 0;
+}
+
+bool Router::trace_atlas_path(const Hop& hop, int metric, Routes& flow) const {
+    for (int node = hop.to; node != hop.from;) {
+        const int arc = atlas_->last_arc(metric, hop.from, node);
+        if (arc == kNone || (hop.bandwidth > 0 && free_capacity(arc) < hop.bandwidth)) {
+            flow.arcs.clear();
+            return false;
+        }
+        flow.arcs.push_back(arc);
+        node = state_->problem().arcs[arc].tail;
+    }
+    std::reverse(flow.arcs.begin(), flow.arcs.end());
+    return true;
+}
+
+// A* backwards from the hop's end, with the empty network's distances as its estimate.
+bool Router::trace_detour(const Hop& hop, int metric, double least_free, Routes& flow) {
+    const Problem& problem = state_->problem();
+    reached_[hop.to] = {0, kNone, ++search_};
+    heap_.assign(1, {0.0, hop.to});
+    while (!heap_.empty() && heap_.front().second != hop.from) {
+        std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
+        const int node = heap_.back().second;
+        heap_.pop_back();
+        for (int opposite : problem.leaving[node]) {
+            const int arc = opposite ^ 1, tail = problem.arcs[arc].tail;
+            if (free_capacity(arc) < least_free) continue;
+            const double distance =
+                reached_[node].distance +
+                atlas_->weight(metric, atlas_->arc_price(arc), problem.arcs[arc].delay);
+            if (reached_[tail].search == search_ && reached_[tail].distance <= distance) continue;
+            reached_[tail] = {distance, arc, search_};
+            const Leg& rest = atlas_->leg(hop.from, tail);
+            heap_.emplace_back(
+                distance + atlas_->weight(metric, rest.price[metric], rest.delay[metric]), tail);
+            std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+        }
+    }
+    if (heap_.empty()) return false;
+    for (int node = hop.from; node != hop.to; node = problem.arcs[flow.arcs.back()].head) {
+        flow.arcs.push_back(reached_[node].next_arc);
+    }
+    return true;
+}
+
+// Make a path of the arcs traced since the last one.
+void Router::close_path(const Hop& hop, double share, Routes& flow) const {
+    const int first = flow.paths.empty() ? 0 : flow.paths.back().last;
+    flow.paths.push_back({hop.index, share, first, count(flow.arcs)});
+    double delay = 0;
+    for (int at = first; at < count(flow.arcs); ++at)
+        delay += state_->problem().arcs[flow.arcs[at]].delay;
+    flow.delay = hop.slowest_path_counts ? std::max(flow.delay, delay) : flow.delay + share * delay;
+}
+
+void Router::append(const Hop& hop, const Routes& flow, double share, Routes& routes) {
+    const int offset = count(routes.arcs), first_path = count(routes.paths);
+    routes.arcs.insert(routes.arcs.end(), flow.arcs.begin(), flow.arcs.end());
+    for (const Path& path : flow.paths) {
+        routes.paths.push_back(
+            {hop.index, share * path.share, offset + path.first, offset + path.last});
+    }
+    routes.delay += share * flow.delay;
+    claim(routes, first_path, hop.bandwidth);
+}
+
+void Router::claim(const Routes& flow, int first_path, double bandwidth) {
+    for (int index = first_path; index < count(flow.paths); ++index) {
+        const Path& path = flow.paths[index];
+        for (int at = path.first; at < path.last; ++at)
+            claimed_[flow.arcs[at]] += path.share * bandwidth;
+    }
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,54 @@
+// Routes a chain between its stops, within the free capacity and a delay budget.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "atlas.hpp"
+#include "state.hpp"
+
+namespace sfcplan {
+
+class Router {
+  public:
+    Router(const State& state, const Atlas& atlas);
+
+    // Fill in the embedding's routes. Each ms is worth `delay_price`; at 0 the routes use the whole
+    // budget if that saves money. Returns kNone, or the hop that could not be routed.
+    int route(const Chain& chain, double budget, double delay_price, Embedding& embedding);
+
+  private:
+    struct Hop {
+        int index;
+        int from;
+        int to;
+        double bandwidth;
+        bool slowest_path_counts;
+    };
+
+    bool route_hop(const Hop& hop, double allowance, double delay_price, bool may_use_up,
+                   Routes& routes);
+    bool find_flow(const Hop& hop, int metric, Routes& flow);
+    bool trace_atlas_path(const Hop& hop, int metric, Routes& flow) const;
+    bool trace_detour(const Hop& hop, int metric, double least_free, Routes& flow);
+    void close_path(const Hop& hop, double share, Routes& flow) const;
+    void append(const Hop& hop, const Routes& flow, double share, Routes& routes);
+    void claim(const Routes& flow, int first_path, double bandwidth);
+    double free_capacity(int arc) const { return state_->free_capacity(arc) - claimed_[arc]; }
+
+    const State* state_;
+    const Atlas* atlas_;
+    std::vector<double> claimed_;  // by arc: taken by this chain's earlier paths
+    Routes flow_, slower_flow_;
+
+    struct Reached {
+        double distance;
+        int next_arc;
+        unsigned long long search = 0;
+    };
+    std::vector<Reached> reached_;
+    std::vector<std::pair<double, int>> heap_;
+    unsigned long long search_ = 0;
+};
+
+}  // namespace sfcplan

@@ -1,0 +1,223 @@
+#include "ruin.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace sfcplan {
+namespace {
+
+constexpr double kMeanRelated = 4.5;
+constexpr double kRejectedForEachTaken = 0.65;
+constexpr double kAffordableChains = 10;  // moves on more chains are tried less often
+
+}  // namespace
+
+Region::Region(const Problem& problem)
+    : has_node(problem.nodes.size(), true),
+      has_chain(problem.chains.size(), true),
+      chains(problem.chains.size()) {
+    std::iota(chains.begin(), chains.end(), 0);
+}
+
+void Ruin::begin() {
+    damage_.focus = kNone;
+    damage_.closed = damage_.sponsored = {};
+    damage_.relocations.clear();
+}
+
+const Damage& Ruin::at_random() {
+    // Each operator with its share of the moves. The last takes the rest.
+    static constexpr std::pair<void (Ruin::*)(), double> kOperators[] = {
+        {&Ruin::ruin_instance, 0.06},     {&Ruin::open_instance, 0.045}, {&Ruin::ruin_node, 0.01},
+        {&Ruin::relocate_instance, 0.01}, {&Ruin::swap_nodes, 0.01},     {&Ruin::ruin_related, 1}};
+    begin();
+    double draw = random_->uniform();
+    for (const auto& [apply, share] : kOperators) {
+        if ((draw -= share) >= 0) continue;
+        (this->*apply)();
+        break;
+    }
+    take_rejected(static_cast<int>(random_->uniform() + kRejectedForEachTaken * move_->size()));
+    return damage_;
+}
+
+const Damage& Ruin::empty_queue(const Queue& queue, Site site) {
+    begin();
+    damage_.focus = site.node;
+    damage_.closed = site;
+    take_all(queue);
+    return damage_;
+}
+
+void Ruin::take(int chain) {
+    if (region_->has_chain[chain]) move_->take(chain);
+}
+
+// False, with nothing taken, if one of its chains is outside the region.
+bool Ruin::take_all(const Queue& queue) {
+    for (const Member& member : queue.members) {
+        if (!region_->has_chain[member.chain]) return false;
+    }
+    while (queue.running()) move_->take(queue.members.back().chain);
+    return true;
+}
+
+// A host that the chain uses or could well use.
+int Ruin::near_host(int chain) {
+    const auto& shortlist = atlas_->shortlist(chain);
+    if (!shortlist.empty()) return random_->pick_early(shortlist);
+    if (damage_.focus == kNone) return random_->pick(state_->problem().hosts);
+    return random_->pick_early(atlas_->neighbours(damage_.focus));
+}
+
+// Take chains that hold what this one could use, or that could use what it holds.
+void Ruin::take_related(int chain, int wanted) {
+    const int goal = move_->size() + wanted;
+    for (int tries = 3 * wanted; tries > 0 && move_->size() < goal; --tries) {
+        const auto& passers = atlas_->passers(damage_.focus);
+        if (!passers.empty() && random_->chance(0.3)) {
+            take(random_->pick(passers));
+            continue;
+        }
+        const int node = random_->chance(0.3) ? damage_.focus : near_host(chain);
+        const Queue& hypervisor = state_->hypervisor(node);
+        if (!hypervisor.running()) continue;
+        const int other = random_->pick(hypervisor.members).chain;
+        take(other);
+        if (random_->chance(0.2)) chain = other;
+    }
+}
+
+void Ruin::take_rejected(int wanted) {
+    if (wanted == 0) return;
+    const auto &passers = atlas_->passers(damage_.focus), &unanchored = atlas_->unanchored();
+    const int near = count(passers) + count(unanchored);
+    for (int tries = 4 * wanted; tries > 0 && wanted > 0 && near > 0; --tries) {
+        const int draw = random_->below(near);
+        const int chain = draw < count(passers) ? passers[draw] : unanchored[draw - count(passers)];
+        if (state_->embedding(chain).accepted() || move_->includes(chain)) continue;
+        take(chain);
+        --wanted;
+    }
+}
+
+const Queue& Ruin::queue_of(const Instance& instance) const {
+    return state_->instance(instance.stop.node, instance.function, instance.stop.slot);
+}
+
+// The emptiest of a few running instances.
+bool Ruin::draw_instance(Instance& instance, int draws) {
+    const Problem& problem = state_->problem();
+    double emptiest = kInfinity;
+    for (; draws > 0; --draws) {
+        const int chain = random_->pick(region_->chains);
+        const auto& stops = state_->embedding(chain).stops;
+        if (stops.empty()) continue;
+        const int step = random_->below(count(stops));
+        const Instance drawn{problem.chains[chain].steps[step].function, stops[step]};
+        const double fill = queue_of(drawn).load / problem.functions[drawn.function].fullest;
+        if (fill < emptiest) {
+            emptiest = fill;
+            instance = drawn;
+        }
+    }
+    if (emptiest < kInfinity) damage_.focus = instance.stop.node;
+    return emptiest < kInfinity;
+}
+
+void Ruin::ruin_related() {
+    const int chain = random_->pick(region_->chains);
+    const auto& stops = state_->embedding(chain).stops;
+    damage_.focus = stops.empty() ? near_host(chain) : random_->pick(stops).node;
+    take(chain);
+    take_related(chain, static_cast<int>(kMeanRelated * random_->exponential()));
+}
+
+void Ruin::ruin_instance() {
+    Instance instance{};
+    if (!draw_instance(instance, 1 + random_->below(12)) || !take_all(queue_of(instance))) return;
+    if (random_->chance(0.6)) damage_.closed = {instance.stop.node, instance.function};
+    take_related(move_->entry(0).chain, random_->below(5));
+}
+
+void Ruin::ruin_node() {
+    Instance instance{};
+    if (!draw_instance(instance, 2)) return;
+    const Queue& hypervisor = state_->hypervisor(damage_.focus);
+    if (!random_->chance(kAffordableChains / count(hypervisor.members)) || !take_all(hypervisor))
+        return;
+    if (random_->chance(0.6)) damage_.closed = {damage_.focus, kAnyFunction};
+    if (random_->chance(0.3))
+        damage_.sponsored = {random_->pick_early(atlas_->neighbours(damage_.focus)), kNone};
+    take_related(move_->entry(0).chain, random_->below(5));
+}
+
+void Ruin::open_instance() {
+    const int chain = random_->pick(region_->chains);
+    const int function = random_->pick(state_->problem().chains[chain].steps).function;
+    damage_.focus = near_host(chain);
+    if (!region_->has_node[damage_.focus]) return;
+    damage_.sponsored = {damage_.focus, random_->chance(0.3) ? kAnyFunction : function};
+    take(chain);
+    const auto& passers = atlas_->passers(damage_.focus);
+    for (int left = random_->below(8); left > 0 && !passers.empty(); --left)
+        take(random_->pick(passers));
+    take_related(chain, random_->below(8));
+}
+
+// Move an instance to another node, in exchange for one of that node's if there is no room.
+void Ruin::relocate_instance() {
+    const Problem& problem = state_->problem();
+    Instance instance{};
+    if (!draw_instance(instance, 1)) return;
+    const int from = instance.stop.node;
+    const int member = random_->pick(queue_of(instance).members).chain;
+    const int to = random_->chance(0.5) ? random_->pick(state_->embedding(member).stops).node
+                                        : near_host(member);
+    const Function& function = problem.functions[instance.function];
+    if (to == from || !region_->has_node[to] || !function.allowed[to]) return;
+    bool fits = true;
+    for (int resource = 0; resource < kResources; ++resource) {
+        fits &= function.needs[resource] <= state_->free_room(to)[resource];
+    }
+    if (!fits && !state_->hypervisor(to).running()) return;
+    Instance other{kNone, {}};
+    if (!fits) {
+        const int chain = random_->pick(state_->hypervisor(to).members).chain;
+        const auto& stops = state_->embedding(chain).stops;
+        int step = random_->below(count(stops));
+        while (stops[step].node != to) step = (step + 1) % count(stops);
+        other = {problem.chains[chain].steps[step].function, stops[step]};
+    }
+    if (!take_all(queue_of(instance)) || (!fits && !take_all(queue_of(other)))) return;
+    plan_relocation(instance.function, instance.stop, to);
+    if (!fits) plan_relocation(other.function, other.stop, from);
+}
+
+// Exchange all that two nodes run. One of them may run nothing.
+void Ruin::swap_nodes() {
+    Instance instance{};
+    if (!draw_instance(instance, 1)) return;
+    const int one = damage_.focus;
+    const int other = random_->chance(0.7) ? random_->pick_early(atlas_->neighbours(one))
+                                           : random_->pick(state_->problem().hosts);
+    const int members =
+        count(state_->hypervisor(one).members) + count(state_->hypervisor(other).members);
+    if (one == other || !region_->has_node[other] || !random_->chance(kAffordableChains / members))
+        return;
+    if (!take_all(state_->hypervisor(one)) || !take_all(state_->hypervisor(other))) return;
+    for (const auto& [from, to] : {std::pair{one, other}, std::pair{other, one}}) {
+        for (int function = 0; function < count(state_->problem().functions); ++function) {
+            for (int slot = 0; slot < count(state_->instances(from, function)); ++slot) {
+                damage_.relocations.push_back({function, {from, slot}, {to, slot}});
+            }
+        }
+    }
+}
+
+void Ruin::plan_relocation(int function, Stop from, int to) {
+    // A slot that the move has just emptied may be taken too, which merges two instances.
+    damage_.relocations.push_back({function, from, {to, state_->idle_slot(to, function, 0)}});
+}
+
+}  // namespace sfcplan

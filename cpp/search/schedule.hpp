@@ -1,0 +1,54 @@
+// How the climate changes over one annealing.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "worker.hpp"
+
+namespace sfcplan {
+
+class Schedule {
+  public:
+    Schedule(const Problem& problem, const Atlas& atlas) {
+        double total = 0;
+        for (const Chain& chain : problem.chains) {
+            const double price = atlas.leg(chain.source, chain.destination).price[0];
+            const double links = std::min(chain.revenue, price * chain.bandwidths.front());
+            total += 0.7 * (typical_running_cost(problem, chain) + links) + 0.02 * chain.revenue;
+        }
+        unit_ = total / count(problem.chains);
+    }
+
+    // Draw other settings, since no one of them suits every scenario.
+    void vary(Random& random) {
+        heat_ = std::exp(2 * random.uniform() - 0.5);
+        pace_ = std::exp(2 * random.uniform() - 1);
+    }
+
+    // Fixed costs start at nothing, because an instance or node that closes too early seldom
+    // reopens. Nodes settle before instances. Near the end, all that is not a true cost fades.
+    Climate at(double done) const {
+        const auto ramp = [done](double from, double to) {
+            return std::clamp((done - from) / (to - from), 0.0, 1.0);
+        };
+        const double fading = 1 - ramp(0.83, 0.97);
+        Blend blend;
+        blend.instance_fixed = 1 - fading * (1 - 0.5 * std::pow(done, 2.3 * pace_));
+        blend.node_fixed = 1 - fading * std::max(0.0, 1 - 1.1 * std::pow(done, 1.1 * pace_));
+        blend.instance_concavity = fading * (0.02 + 0.36 * done);
+        blend.node_concavity = fading * 0.45 * ramp(0, 0.2);
+        blend.subsidy = fading * (0.3 - 0.25 * done);
+        blend.reserve = 1;
+        blend.scarcity = fading * 0.55 * (1 - 0.5 * done);
+        const double hot = 0.19 * heat_, cold = 0.035, quench = 1 - 0.95 * ramp(0.9, 1);
+        return {blend, unit_ * hot * std::pow(cold / hot, done) * quench};
+    }
+
+  private:
+    double unit_;  // about what a typical chain costs
+    double heat_ = 1;
+    double pace_ = 1;
+};
+
+}  // namespace sfcplan

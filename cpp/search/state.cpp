@@ -1,0 +1,146 @@
+#include "state.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace sfcplan {
+
+State::State(const Problem& problem)
+    : problem_(&problem),
+      function_count_(count(problem.functions)),
+      embeddings_(problem.chains.size()),
+      instances_(problem.nodes.size() * problem.functions.size()),
+      hypervisors_(problem.nodes.size()),
+      slack_(problem.chains.size()),
+      added_(problem.chains.size()) {
+    for (const Node& node : problem.nodes) free_room_.push_back(node.room);
+    for (const Arc& arc : problem.arcs) free_capacity_.push_back(arc.limit);
+    for (const Function& function : problem.functions)
+        instances_left_.push_back(function.max_instances);
+    for (const Chain& chain : problem.chains) missing_required_ += chain.required;
+}
+
+double State::headroom(const Queue& queue) const {
+    double least = kInfinity;
+    for (const Member& member : queue.members)
+        least = std::min(least, slack_[member.chain] / member.weight);
+    return queue.headroom = least;
+}
+
+void State::note_headroom(const Footprint& footprint) {
+    for (const Pass& pass : footprint.instances) {
+        Queue& queue = queue_of(pass);
+        headroom(queue);
+        float reserve = 0;
+        for (const Member& member : queue.members) reserve = std::max(reserve, member.reserve);
+        queue.reserve = reserve;
+    }
+}
+
+int State::idle_slot(int node, int function, int skip) const {
+    int slot = 0;
+    while (instance(node, function, slot).running() || skip-- > 0) ++slot;
+    return slot;
+}
+
+void State::add(int chain, Embedding& embedding) {
+    std::swap(embeddings_[chain], embedding);
+    const Embedding& own = embeddings_[chain];
+    slack_[chain] = problem_->chains[chain].budget - own.routes.delay;
+    const Footprint footprint(*problem_, problem_->chains[chain], own.stops);
+    for (const Pass& pass : footprint.instances) join(pass, chain);
+    for (const Pass& pass : footprint.hypervisors) {
+        join(pass, chain);
+        slack_[chain] -= pass.passes * problem_->nodes[pass.node].delay;
+    }
+    note_headroom(footprint);
+    book(chain, own.routes, 1);
+}
+
+void State::remove(int chain, Embedding& embedding) {
+    embedding.clear();
+    std::swap(embeddings_[chain], embedding);
+    const Footprint footprint(*problem_, problem_->chains[chain], embedding.stops);
+    for (const Pass& pass : footprint.instances) leave(pass, chain);
+    for (const Pass& pass : footprint.hypervisors) leave(pass, chain);
+    note_headroom(footprint);
+    book(chain, embedding.routes, -1);
+}
+
+Queue& State::queue_of(const Pass& pass) {
+    if (pass.function == kNone) return hypervisors_[pass.node];
+    auto& slots = instances_[pass.node * function_count_ + pass.function];
+    if (pass.slot >= count(slots)) slots.resize(pass.slot + 1);
+    return slots[pass.slot];
+}
+
+void State::join(const Pass& pass, int chain) {
+    Queue& queue = queue_of(pass);
+    if (!queue.running()) switch_queue(pass, 1);
+    set_load(queue, pass, queue.load + pass.load);
+    const double weight = problem_->chains[chain].tail * pass.passes;
+    queue.members.push_back({chain, static_cast<float>(problem_->chains[chain].reserve), weight});
+    slack_[chain] -= weight * queue.wait;
+}
+
+void State::leave(const Pass& pass, int chain) {
+    Queue& queue = queue_of(pass);
+    const auto is_leaving = [chain](const Member& member) { return member.chain == chain; };
+    *std::find_if(queue.members.rbegin(), queue.members.rend(), is_leaving) = queue.members.back();
+    queue.members.pop_back();
+    set_load(queue, pass, queue.running() ? queue.load - pass.load : 0);
+    if (!queue.running()) switch_queue(pass, -1);
+}
+
+void State::set_load(Queue& queue, const Pass& pass, double load) {
+    const double rate = pass.function == kNone ? problem_->nodes[pass.node].rate
+                                               : problem_->functions[pass.function].rate;
+    const double wait = problem_->wait(rate, load), longer = wait - queue.wait;
+    queue.load = load;
+    queue.wait = wait;
+    if (longer == 0) return;
+    for (const Member& member : queue.members) slack_[member.chain] -= member.weight * longer;
+}
+
+void State::switch_queue(const Pass& pass, double direction) {
+    if (pass.function == kNone) {
+        gain_ -= direction * problem_->nodes[pass.node].cost;
+        return;
+    }
+    const Function& function = problem_->functions[pass.function];
+    gain_ -= direction * function.cost;
+    instances_left_[pass.function] -= direction;
+    for (int resource = 0; resource < kResources; ++resource) {
+        free_room_[pass.node][resource] -= direction * function.needs[resource];
+    }
+}
+
+void State::book(int index, const Routes& routes, double direction) {
+    const Chain& chain = problem_->chains[index];
+    double earned = chain.revenue;
+    routes.for_each_load(chain, [&](int arc, double load) {
+        free_capacity_[arc] -= direction * load;
+        earned -= load * problem_->arcs[arc].price;
+    });
+    gain_ += direction * earned;
+    if (chain.required) missing_required_ -= static_cast<int>(direction);
+}
+
+void State::ration(int part, int parts, const std::vector<char>& own_chains) {
+    rationed_ = true;
+    for (double& capacity : free_capacity_) capacity /= parts;
+    for (double& left : instances_left_) left = std::floor((left + part) / parts);
+    for (int chain = 0; chain < count(slack_); ++chain) {
+        if (!own_chains[chain]) slack_[chain] /= parts;
+    }
+}
+
+State rebuilt(const Problem& problem, std::vector<Embedding> embeddings) {
+    State state(problem);
+    for (int chain = 0; chain < count(embeddings); ++chain) {
+        if (embeddings[chain].accepted()) state.add(chain, embeddings[chain]);
+    }
+    return state;
+}
+
+}  // namespace sfcplan

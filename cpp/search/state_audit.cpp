@@ -1,0 +1,119 @@
+// A full recomputation of a state's running totals, sharing none of their code.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+
+#include "state.hpp"
+
+namespace sfcplan {
+namespace {
+
+using InstanceKey = std::tuple<int, int, int>;  // node, function, slot
+
+struct Totals {
+    std::map<InstanceKey, double> instance_load;
+    std::map<int, double> node_load;
+    std::vector<double> arc_load;
+    double gain = 0;
+};
+
+void expect(bool holds, const char* what) {
+    if (!holds) throw std::logic_error(std::string("the search kernel lost track of ") + what);
+}
+
+void expect_near(double kept, double truth, double scale, const char* what) {
+    expect(kept == truth || std::abs(kept - truth) <= 1e-10 * scale, what);
+}
+
+Totals totals_of(const Problem& problem, const std::vector<Embedding>& embeddings) {
+    Totals totals{{}, {}, std::vector<double>(problem.arcs.size())};
+    for (int index = 0; index < count(embeddings); ++index) {
+        const Chain& chain = problem.chains[index];
+        const Embedding& embedding = embeddings[index];
+        totals.gain += embedding.accepted() ? chain.revenue : 0;
+        for (int step = 0; step < count(embedding.stops); ++step) {
+            const auto [node, slot] = embedding.stops[step];
+            totals.instance_load[{node, chain.steps[step].function, slot}] +=
+                chain.steps[step].rate;
+            totals.node_load[node] += chain.steps[step].rate;
+        }
+        embedding.routes.for_each_load(chain, [&](int arc, double load) {
+            totals.arc_load[arc] += load;
+            totals.gain -= load * problem.arcs[arc].price;
+        });
+    }
+    for (const auto& [key, load] : totals.instance_load) {
+        totals.gain -= problem.functions[std::get<1>(key)].cost;
+    }
+    for (const auto& [node, load] : totals.node_load) totals.gain -= problem.nodes[node].cost;
+    return totals;
+}
+
+double delay_of(const Problem& problem, const Chain& chain, const Embedding& embedding,
+                const Totals& totals) {
+    std::map<int, double> hops;
+    for (const Path& path : embedding.routes.paths) {
+        double delay = 0;
+        for (int at = path.first; at < path.last; ++at) {
+            delay += problem.arcs[embedding.routes.arcs[at]].delay;
+        }
+        double& hop = hops[path.hop];
+        hop = chain.slowest_path_counts ? std::max(hop, delay) : hop + path.share * delay;
+    }
+    double total = 0;
+    for (const auto& [hop, delay] : hops) total += delay;
+    std::set<int> visited;
+    for (int step = 0; step < chain.length(); ++step) {
+        const auto [node, slot] = embedding.stops[step];
+        const int function = chain.steps[step].function;
+        const double load = totals.instance_load.at({node, function, slot});
+        total += chain.tail * problem.wait(problem.functions[function].rate, load);
+        if (visited.insert(node).second || !problem.per_server) {
+            total += chain.tail * problem.wait(problem.nodes[node].rate, totals.node_load.at(node));
+            total += problem.nodes[node].delay;
+        }
+    }
+    return total;
+}
+
+}  // namespace
+
+void State::audit() const {
+    const Problem& problem = *problem_;
+    const Totals totals = totals_of(problem, embeddings_);
+    expect_near(gain_, totals.gain, problem.required_bonus, "the gain");
+    std::vector<Resources> used(problem.nodes.size());
+    for (const auto& [key, load] : totals.instance_load) {
+        const auto [node, function, slot] = key;
+        expect_near(instance(node, function, slot).load, load, load, "an instance's load");
+        for (int resource = 0; resource < kResources; ++resource) {
+            used[node][resource] += problem.functions[function].needs[resource];
+        }
+    }
+    for (const auto& [node, load] : totals.node_load) {
+        expect_near(hypervisors_[node].load, load, load, "a hypervisor's load");
+        for (int resource = 0; resource < kResources; ++resource) {
+            const double room = problem.nodes[node].room[resource];
+            expect_near(free_room_[node][resource], room - used[node][resource], room,
+                        "a node's room");
+        }
+    }
+    if (rationed_) return;  // slack and free capacity are then less than the truth on purpose
+    for (int arc = 0; arc < count(problem.arcs); ++arc) {
+        const double limit = problem.arcs[arc].limit;
+        expect_near(free_capacity_[arc], limit - totals.arc_load[arc], limit, "a link's load");
+    }
+    for (int index = 0; index < count(embeddings_); ++index) {
+        if (!embeddings_[index].accepted()) continue;
+        const Chain& chain = problem.chains[index];
+        const double slack = chain.budget - delay_of(problem, chain, embeddings_[index], totals);
+        expect_near(slack_[index], slack, chain.budget, "a chain's delay");
+        expect(slack >= -1e-10 * chain.budget, "a chain's limit");
+    }
+}
+
+}  // namespace sfcplan

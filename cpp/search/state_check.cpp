@@ -1,0 +1,90 @@
+// Whether a state can take one more chain.
+#include <algorithm>
+
+#include "state.hpp"
+
+namespace sfcplan {
+
+Verdict State::check(int index, const std::vector<Stop>& stops) const {
+    const Chain& chain = problem_->chains[index];
+    const Footprint footprint(*problem_, chain, stops);
+    if (const int step = overfull_step(footprint); step != kNone) return {step};
+
+    struct Slowed {
+        const Queue* queue;
+        const Pass* pass;
+        double wait;
+    };
+    std::array<Slowed, 2 * kMostSteps> slowed;
+    int slowed_count = 0;
+    Verdict verdict{kNone, false, chain.budget};
+    const auto enter = [&](const Pass& pass, const Queue& queue, double rate, double limit) {
+        if (queue.load + pass.load > limit) return false;
+        const double wait = problem_->wait(rate, queue.load + pass.load);
+        verdict.link_budget -= chain.tail * pass.passes * wait;
+        if (wait > 0) slowed[slowed_count++] = {&queue, &pass, wait};
+        return true;
+    };
+    for (const Pass& pass : footprint.instances) {
+        const Function& function = problem_->functions[pass.function];
+        const Queue& queue = instance(pass.node, pass.function, pass.slot);
+        if (!enter(pass, queue, function.rate, function.load_limit)) return {pass.step};
+    }
+    for (const Pass& pass : footprint.hypervisors) {
+        const Node& node = problem_->nodes[pass.node];
+        if (!enter(pass, hypervisors_[pass.node], node.rate, node.load_limit))
+            return {pass.step, true};
+        verdict.link_budget -= pass.passes * node.delay;
+    }
+
+    // The queues that slow most come last, so that one of them takes the blame.
+    std::sort(slowed.begin(), slowed.begin() + slowed_count, [](const Slowed& a, const Slowed& b) {
+        return a.wait - a.queue->wait < b.wait - b.queue->wait;
+    });
+    int tried = 0;
+    while (tried < slowed_count && verdict.fits()) {
+        const Slowed& next = slowed[tried++];
+        if (slows_too_much(*next.queue, next.wait)) {
+            headroom(*next.queue);
+            verdict = {next.pass->step, next.pass->function == kNone};
+        }
+    }
+    for (int at = 0; at < tried; ++at) {
+        for (const Member& member : slowed[at].queue->members) added_[member.chain] = 0;
+    }
+    return verdict;
+}
+
+bool State::slows_too_much(const Queue& queue, double wait) const {
+    const double longer = wait - queue.wait;
+    bool late = false;
+    for (const Member& member : queue.members) {
+        late |= (added_[member.chain] += member.weight * longer) > slack_[member.chain];
+    }
+    return late;
+}
+
+// A step whose new instance is not allowed, or does not fit beside the chain's earlier new ones.
+int State::overfull_step(const Footprint& footprint) const {
+    std::array<const Pass*, kMostSteps> started;
+    int started_count = 0;
+    for (const Pass& pass : footprint.instances) {
+        if (instance(pass.node, pass.function, pass.slot).running()) continue;
+        started[started_count++] = &pass;
+        Resources room = free_room_[pass.node];
+        double left = instances_left_[pass.function];
+        for (int at = 0; at < started_count; ++at) {
+            left -= started[at]->function == pass.function;
+            if (started[at]->node != pass.node) continue;
+            const Resources& needs = problem_->functions[started[at]->function].needs;
+            for (int resource = 0; resource < kResources; ++resource)
+                room[resource] -= needs[resource];
+        }
+        const bool allowed = problem_->functions[pass.function].allowed[pass.node];
+        if (!allowed || left < 0 || *std::min_element(room.begin(), room.end()) < 0)
+            return pass.step;
+    }
+    return kNone;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,136 @@
+// Runs the search kernel on random problems, with the audit after every move and the sanitizers on.
+#include "../search/search.hpp"
+
+#include <cstdio>
+#include <stdexcept>
+#include <string>
+
+#include "../common/random.hpp"
+#include "../search/state.hpp"
+
+using namespace sfcplan;
+
+namespace {
+
+void require(bool holds, const std::string& what) {
+    if (!holds) throw std::runtime_error(what);
+}
+
+double one_of(Random& random, const std::vector<double>& values) {
+    return random.pick(values);
+}
+
+void add_network(Problem& problem, Random& random, int nodes, double size) {
+    for (int node = 0; node < nodes; ++node) {
+        const double rate = size * one_of(random, {150, 400, kInfinity});
+        const Resources room{size * one_of(random, {4, 8, 12}),
+                             size * one_of(random, {24, kInfinity}), kInfinity};
+        problem.nodes.push_back(
+            {room, rate, 0.99 * rate, one_of(random, {0, 200}), one_of(random, {0, 0.01})});
+        for (int links = 2; links > 0 && node > 0 && random.chance(0.95); --links) {
+            const int other = links == 2 ? node - 1 : random.below(node);
+            if (links == 1 && other == node - 1) continue;
+            const double limit = size * one_of(random, {30, 80, kInfinity});
+            const double delay = one_of(random, {0, 0.01, 0.04}), price = one_of(random, {0, 1, 3});
+            problem.arcs.push_back({node, other, limit, delay, price});
+            problem.arcs.push_back({other, node, limit, delay, price});
+        }
+    }
+}
+
+Chain random_chain(const Problem& problem, Random& random) {
+    Chain chain;
+    if (random.chance(0.7)) chain.source = random.below(count(problem.nodes));
+    if (random.chance(0.7)) chain.destination = random.below(count(problem.nodes));
+    const int length = random.chance(0.02) ? kMostSteps : 1 + random.below(4);
+    for (int step = 0; step < length; ++step) {
+        chain.steps.push_back(
+            {random.below(count(problem.functions)), one_of(random, {3, 10, 25, 40})});
+    }
+    for (int hop = 0; hop <= length; ++hop)
+        chain.bandwidths.push_back(one_of(random, {0, 10, 25, 60}));
+    chain.revenue = one_of(random, {0, 500, 1500});
+    chain.budget = length * one_of(random, {0.03, 0.08, 0.3});
+    chain.slowest_path_counts = problem.packet > 0 && !problem.per_server && random.chance(0.2);
+    chain.tail = chain.slowest_path_counts ? 3.3 : 1;
+    chain.required = random.chance(0.03);
+    return chain;
+}
+
+Problem random_problem(int seed, int nodes, int chains) {
+    Random random(seed);
+    Problem problem;
+    problem.packet = random.chance(0.8) ? 1 : 0;
+    problem.per_server = random.chance(0.3);
+    problem.split_flows = random.chance(0.5);
+    add_network(problem, random, nodes, 1 + chains / 100);
+    for (int left = 1 + random.below(3); left > 0; --left) {
+        const double rate = one_of(random, {80, 130}),
+                     most = one_of(random, {2.0 + chains / 10, kInfinity});
+        Function function{{one_of(random, {0, 2, 5}), 6, 0},
+                          rate,
+                          0.999 * rate,
+                          0.999 * rate,
+                          one_of(random, {0, 100, 250}),
+                          most,
+                          {}};
+        for (int node = 0; node < nodes; ++node) {
+            function.allowed.push_back(random.chance(0.85) &&
+                                       function.needs[0] <= problem.nodes[node].room[0]);
+        }
+        problem.functions.push_back(function);
+    }
+    for (int left = chains; left > 0; --left)
+        problem.chains.push_back(random_chain(problem, random));
+    problem.index();
+    return problem;
+}
+
+// Returns how many chains were accepted.
+int solve_and_check(const Problem& problem, int threads, int iterations) {
+    Control control(kInfinity);
+    const auto embeddings = search(problem, {1, threads, iterations, false}, control);
+    const State state = rebuilt(problem, embeddings);
+    state.audit();
+    for (int arc = 0; arc < count(problem.arcs); ++arc) {
+        require(state.free_capacity(arc) >= -1e-9, "a link is overloaded");
+    }
+    for (int function = 0; function < count(problem.functions); ++function) {
+        require(state.instances_left(function) >= 0, "a function has too many instances");
+    }
+    require(state.missing_required() > 0 || state.gain() <= control.bound + 1e-6,
+            "the bound is below a plan");
+    int accepted = 0;
+    for (const Embedding& embedding : embeddings) accepted += embedding.accepted();
+    return accepted;
+}
+
+void test_the_audit_notices_a_wrong_total() {
+    Problem problem = random_problem(1, 4, 8);
+    Control control(kInfinity);
+    const State state = rebuilt(problem, search(problem, {1, 1, 50, false}, control));
+    for (Chain& chain : problem.chains) chain.budget *= 1.001;
+    try {
+        state.audit();
+    } catch (const std::logic_error&) {
+        return;
+    }
+    require(false, "the audit missed a changed delay");
+}
+
+}  // namespace
+
+int main() {
+    int accepted = 0;
+    for (int seed = 0; seed < 60; ++seed) {
+        accepted +=
+            solve_and_check(random_problem(seed, 1 + seed % 7, 1 + seed % 11), 1 + seed % 2, 200);
+    }
+    require(accepted > 100, "too few small chains were accepted");
+    for (int seed = 0; seed < 2; ++seed) {  // large enough to be shared among threads by region
+        require(solve_and_check(random_problem(seed, 40, 800), 2 + seed, 150) > 50,
+                "too few were accepted");
+    }
+    test_the_audit_notices_a_wrong_total();
+    std::puts("The search kernel's tests passed.");
+}

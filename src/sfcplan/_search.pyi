@@ -1,0 +1,76 @@
+"""The search kernel. The fields are described in cpp/search/problem.hpp."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+_Path: TypeAlias = tuple[int, float, list[int]]  # the step that it leads to, its share, its nodes
+_Embedding: TypeAlias = tuple[list[tuple[int, int]], list[_Path]]  # node and slot of each step
+
+STRETCH: float
+
+class Node:
+    def __init__(
+        self, room: Sequence[float], rate: float, load_limit: float, cost: float, delay: float
+    ) -> None: ...
+
+class Arc:
+    def __init__(self, tail: int, head: int, limit: float, delay: float, price: float) -> None: ...
+
+class Function:
+    def __init__(
+        self,
+        needs: Sequence[float],
+        rate: float,
+        load_limit: float,
+        fullest: float,
+        cost: float,
+        max_instances: float,
+        allowed: Sequence[bool],
+    ) -> None: ...
+
+class Chain:
+    def __init__(
+        self,
+        functions: Sequence[int],
+        rates: Sequence[float],
+        bandwidths: Sequence[float],
+        source: int | None,
+        destination: int | None,
+        revenue: float,
+        budget: float,
+        tail: float,
+        slowest_path_counts: bool,
+        required: bool,
+    ) -> None: ...
+
+class Problem:
+    def __init__(
+        self,
+        nodes: Sequence[Node],
+        functions: Sequence[Function],
+        arcs: Sequence[Arc],
+        chains: Sequence[Chain],
+        packet: float,
+        per_server: bool,
+        split_flows: bool,
+    ) -> None: ...
+
+class Control:
+    def __init__(self, seconds: float) -> None: ...
+    def stop(self) -> None: ...
+    def tighten(self, bound: float) -> None: ...
+    @property
+    def done(self) -> float: ...
+    @property
+    def gain(self) -> float | None: ...
+    @property
+    def bound(self) -> float | None: ...
+
+def search(
+    problem: Problem,
+    control: Control,
+    seed: int,
+    threads: int,
+    iterations: int | None,
+    construct_only: bool,
+) -> list[_Embedding]: ...

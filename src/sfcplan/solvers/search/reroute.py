@@ -1,0 +1,76 @@
+"""The cheapest split flows for a fixed placement, by a linear program."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from sfcplan.evaluation import evaluate
+from sfcplan.model import SolverError
+from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.programs.flows import add_hops, add_link_capacity, add_link_price, link_delay
+from sfcplan.solvers.programs.highs import Simplex, Stopped
+from sfcplan.solvers.programs.linear import Program, weighted_sum
+from sfcplan.solvers.programs.routing import Routing
+from sfcplan.solvers.run import Run
+from sfcplan.solvers.solution import Assignment, Solution
+
+MOST_FLOW_COLUMNS = 60_000
+
+
+def rerouted(problem: Problem, solution: Solution, run: Run) -> Solution:
+    """The solution with cheaper routes if there are any, and time to find them."""
+    hops = sum(len(served.routes) for served in solution.assignments.values())
+    if hops * problem.arc_count > MOST_FLOW_COLUMNS:
+        return solution
+    scenario = problem.scenario
+    before = evaluate(scenario, solution.to_plan(scenario))
+    if before.bandwidth_cost == 0:
+        return solution
+    program, routings = Program(), {}
+    for chain, served in solution.assignments.items():
+        delay = before.delays[scenario.chains[chain].name]
+        routings[chain] = _add_chain(program, problem, solution, chain, delay.total - delay.links)
+        if problem.requests[chain].slowest_path_counts:
+            _pin(program, problem, routings[chain], served)
+    flows = [hop for routing in routings.values() for hop in routing.hops]
+    add_link_capacity(program, problem, flows)
+    add_link_price(program, problem, flows)
+    try:
+        point = Simplex(program, run).solve()
+    except (Stopped, SolverError):
+        return solution
+    if point is None:
+        return solution
+    assignments = dict(solution.assignments)
+    for chain, served in solution.assignments.items():
+        if served.routes and not problem.requests[chain].slowest_path_counts:
+            stops = [served.routes[0][0][0][0], *(route[0][0][-1] for route in served.routes)]
+            routes = routings[chain].read(problem, point.columns, stops)
+            assignments[chain] = Assignment(served.instances, routes)
+    cheaper = replace(solution, assignments=assignments)
+    after = evaluate(scenario, cheaper.to_plan(scenario))
+    saves = after.bandwidth_cost < before.bandwidth_cost * (1 - 1e-9)
+    return cheaper if saves and after.violations == before.violations else solution
+
+
+def _add_chain(
+    program: Program, problem: Problem, solution: Solution, chain: int, processing: float
+) -> Routing:
+    request, accepted = problem.requests[chain], program.add_column(lower=1.0)
+    nodes = (solution.placements[index].node for index in solution.assignments[chain].instances)
+    hops = add_hops(program, problem, request, accepted, [{n: {accepted: 1.0}} for n in nodes])
+    routing = Routing(hops, link_delay(problem, hops))
+    share_of_limit = weighted_sum((1 / request.max_delay, routing.delay))
+    program.add_row(share_of_limit, upper=1 - processing / request.max_delay)
+    return routing
+
+
+def _pin(program: Program, problem: Problem, routing: Routing, served: Assignment) -> None:
+    """Keep a chain's flows as they are; its slowest path is not linear in them."""
+    for hop, route in zip(routing.hops, served.routes, strict=True):
+        flow = np.zeros(problem.arc_count)
+        for path, share in route:
+            flow[[problem.arc_index[step] for step in pairwise(path)]] += share
+        for column, share in zip(hop.columns, flow.tolist(), strict=True):
+            program.column_lower[column] = program.column_upper[column] = share

@@ -1,0 +1,90 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import sfcplan
+from benchmarks.harness import references
+from sfcplan.solvers.solution import Solution
+from tests.evaluation.triangle import bent
+from tests.interrupt import interrupted_plan
+from tests.scenarios import assert_checker_accepts, benchmark, random_scenario
+
+REFERENCES = references()
+
+
+def decisions(plan):
+    return plan.instances, plan.chains
+
+
+@pytest.mark.parametrize("name", [name for name in REFERENCES if name.startswith("tiny")])
+def test_it_finds_the_proven_optimum(name, tmp_path):
+    plan = sfcplan.solve(benchmark(name), iterations=60_000, threads=2)
+    assert plan.gain == pytest.approx(REFERENCES[name].gain, abs=0.01)
+    assert_checker_accepts(benchmark(name), plan, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, known in REFERENCES.items() if 10 <= known.chains <= 1000]
+)
+def test_its_bound_is_as_tight_as_the_reference(name, tmp_path):
+    plan = sfcplan.solve(benchmark(name), iterations=1000, threads=2)
+    assert REFERENCES[name].gain <= plan.bound + 1e-6 <= REFERENCES[name].bound + 0.01
+    assert_checker_accepts(benchmark(name), plan, tmp_path)
+
+
+@settings(max_examples=150)
+@given(seed=st.integers(0, 10**6), nodes=st.integers(1, 4), chains=st.integers(1, 5))
+def test_its_bound_is_never_below_the_optimum(seed, nodes, chains):
+    scenario = random_scenario(seed, nodes, chains)
+    with pytest.MonkeyPatch.context() as patch:  # else `exact` would lean on the bound under test
+        patch.setattr("sfcplan.solvers.exact._heuristic_plan", lambda *_: Solution())
+        best = sfcplan.solve(scenario, "exact")
+    plan = sfcplan.solve(scenario, iterations=0)
+    if best.status == "optimal" and plan.bound is not None:
+        assert plan.bound >= best.gain - 1e-6 * abs(best.gain)
+
+
+@pytest.mark.parametrize(("name", "threads"), [("wan-abilene-40", 3), ("wan-cost266-1000", 2)])
+def test_iterations_make_it_repeatable(name, threads):
+    scenario = benchmark(name)
+    first, again, other = (
+        sfcplan.solve(scenario, iterations=1500, threads=threads, seed=seed) for seed in (1, 1, 2)
+    )
+    assert decisions(first) == decisions(again)
+    assert decisions(first) != decisions(other)
+
+
+def test_it_stops_once_the_gap_is_closed():
+    plan = sfcplan.solve(benchmark("paper-small-10"), iterations=10**15)
+    assert (plan.status, plan.gain) == ("optimal", 80_100)
+
+
+def test_a_very_small_scenario_is_proven_with_the_time_left():
+    scenario, _ = bent({})
+    assert sfcplan.solve(scenario, iterations=100).status == "feasible"
+    assert sfcplan.solve(scenario, time_limit=5).status == "optimal"
+
+
+def test_it_never_earns_less_than_greedy():
+    scenario = benchmark("wan-geant-200")
+    assert sfcplan.solve(scenario, iterations=0).gain >= sfcplan.solve(scenario, "greedy").gain > 0
+
+
+@pytest.mark.parametrize(("solver", "options"), [("greedy", {}), ("search", {"iterations": 50})])
+def test_a_required_chain_is_served_at_a_loss(solver, options):
+    scenario, _ = bent({"chains.0.required": True, "chains.0.revenue": 0, "chains.1.revenue": 0})
+    plan = sfcplan.solve(scenario, solver, **options)
+    assert ([chain.name for chain in plan.chains], plan.gain < 0) == (["web"], True)
+
+
+def test_a_hop_too_wide_for_one_path_is_split():
+    scenario, _ = bent({"model.split_flows": True, "chains.0.bandwidth": [120] * 3})
+    (web, *_) = sfcplan.solve(scenario, "greedy").chains
+    shares = [sorted(part.share for part in route) for route in web.routes if len(route) > 1]
+    assert shares == [pytest.approx([50 / 120, 70 / 120])]
+
+
+def test_ctrl_c_returns_the_best_plan_so_far():
+    plan = interrupted_plan("wan-geant-200", "search", "searching", "iterations=10**15")
+    assert plan["gain"] > 0
+    assert "interrupted" in plan["solver"]["note"]
