@@ -12,32 +12,29 @@ constexpr double kBoundShareOfTime = 0.1;
 constexpr int kBoundRounds = 200;
 constexpr int kMostChainsToBuildTwice = 2000;
 
-void polish(const State& start, const Atlas& atlas, std::uint64_t seed, Incumbent& best,
-            Control& control) {
-    Worker worker(start, atlas, seed);
-    worker.polish(control);
-    best.offer(worker.state.embeddings(), worker.state.score(), control);
-}
-
 // The greedy plan. Returns the seconds that one polish takes.
 double construct(const Problem& problem, const Settings& settings, Incumbent& best,
                  Control& control) {
     const Atlas atlas(problem, Prices(problem), settings.threads, control);
     if (!atlas.complete()) return 0;
     double polishing = 0;
-    // Charging shares opens the instances that no one chain pays for; charging more packs tighter.
-    for (const double fixed : {0.1, 0.0}) {
-        Worker worker(State(problem), atlas, settings.seed);
+    // Chains pay for their shares, which starts the instances that no one chain would pay for.
+    // A small charge for starting one packs them tighter, but may strand later chains.
+    for (const bool charges_for_starting : {false, true}) {
         Blend blend;
-        blend.instance_fixed = blend.node_fixed = fixed;
-        blend.instance_concavity = blend.node_concavity = 0.1 + fixed;
-        blend.subsidy = 10 * fixed;
+        blend.instance_fixed = charges_for_starting ? 0.03 : 0;
+        blend.subsidy = charges_for_starting ? 1 : 0;
+        blend.node_fixed = 0;
         blend.reserve = 1;
-        worker.set_climate({blend, 0});
-        worker.construct(control);
-        const double started = control.elapsed();
-        polish(worker.state, atlas, settings.seed, best, control);
-        polishing = control.elapsed() - started;
+        Worker worker(State(problem), atlas, settings.seed);
+        for (int pass = 0; pass < 2; ++pass) {  // polishing frees room for a second pass
+            worker.set_climate({blend, 0});
+            worker.construct(control);
+            const double started = control.elapsed();
+            worker.polish(control);
+            polishing = control.elapsed() - started;
+            best.offer(worker.state.embeddings(), worker.state.score(), control);
+        }
         if (count(problem.chains) > kMostChainsToBuildTwice) break;
     }
     return polishing;
@@ -56,7 +53,9 @@ void improve(const Problem& problem, const Settings& settings, double polish_sec
         std::max(0.0, control.seconds() - control.elapsed() - 1.5 * polish_seconds);
     Annealing(problem, atlas, settings.threads, settings.seed, best, control)
         .run(seconds, settings.iterations);
-    polish(rebuilt(problem, best.embeddings), atlas, settings.seed, best, control);
+    Worker worker(rebuilt(problem, best.embeddings), atlas, settings.seed);
+    worker.polish(control);
+    best.offer(worker.state.embeddings(), worker.state.score(), control);
 }
 
 }  // namespace

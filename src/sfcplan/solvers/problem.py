@@ -4,6 +4,7 @@ An absent limit is infinity here. Link `k` of the scenario gives arcs `2k` and `
 """
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,6 +45,7 @@ class Problem:
     """Read-only arrays over the scenario's nodes, arcs, functions and chains, in its order."""
 
     def __init__(self, scenario: Scenario) -> None:
+        started = time.monotonic()
         self.scenario = scenario
         model, nodes, functions = scenario.model, scenario.network.nodes, scenario.functions
         self.packet = model.packet_kbit if model.queuing else 0.0
@@ -82,6 +84,8 @@ class Problem:
             self.arc_delay += model.packet_kbit / capacity
 
         self.requests = tuple(self._request(chain) for chain in scenario.chains)
+        self.build_seconds = time.monotonic() - started
+        """A measure of this machine's speed on this scenario."""
 
     @property
     def node_count(self) -> int:

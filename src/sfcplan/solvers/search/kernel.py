@@ -13,20 +13,19 @@ from sfcplan.solvers.uses import heaviest_instances, usable
 
 Embedding = tuple[list[tuple[int, int]], list[tuple[int, float, list[int]]]]
 _POLL_SECONDS = 0.05
-_FINISHING_FACTOR = 12
-"""Checking and explaining a plan takes about this many times as long as indexing its chains."""
+_FINISHING_FACTOR = 16
+"""Checking and explaining a plan takes about this many times as long as building the problem."""
 
 
 class Kernel:
     def __init__(self, problem: Problem, run: Run, share_of_time: float = 1.0) -> None:
         self._problem, self._run = problem, run
-        started = run.elapsed()
         chains = [kernel_chain(request) for request in problem.requests]
-        finishing = _FINISHING_FACTOR * (run.elapsed() - started)
+        finishing = _FINISHING_FACTOR * problem.build_seconds
         self._data = kernel_problem(problem, chains, heaviest_instances(problem))
         left = run.remaining()
         if left is not None:
-            left = max(left / 2, 0.99 * left - min(0.1, 0.1 * left) - finishing)
+            left = max(left / 4, 0.99 * left - min(0.1, 0.1 * left) - finishing)
         self.control = _search.Control(math.inf if left is None else left * share_of_time)
 
     def search(
