@@ -3,16 +3,12 @@
 Run as `python -m benchmarks.mldg`.
 """
 
-import csv
-import json
-import resource
-import sys
 import time
-from pathlib import Path
 
 import highspy
 
 import sfcplan
+from benchmarks.harness import load, peak_megabytes, references
 from sfcplan.model import Scenario
 from sfcplan.solvers import mldg
 from sfcplan.solvers.mldg.placement import place_instances
@@ -22,27 +18,19 @@ from sfcplan.solvers.programs.highs import Simplex
 from sfcplan.solvers.programs.linear import Program
 from sfcplan.solvers.run import Run
 
-SCENARIOS = Path(__file__).parent / "scenarios"
 MOST_CHAINS = 100
 TIMED = "paper-bteurope-40"
 COLD_CUT_OFF = 10
 """Stop solving cold at this multiple of the warm time."""
 
 
-def load(name: str) -> Scenario:
-    return Scenario.from_data(json.loads((SCENARIOS / f"{name}.json").read_text("utf-8")))
-
-
 def print_gains() -> None:
     print("| Scenario | Best known | Gain | Chains | Time | With retry | Chains | Time |")
     print("| --- |" + " ---: |" * 7)
-    with (SCENARIOS / "reference.tsv").open(encoding="utf-8") as table:
-        rows = list(csv.DictReader(table, delimiter="\t"))
-    for row in rows:
-        if int(row["chains"]) <= MOST_CHAINS:
-            scenario, best = load(row["name"]), float(row["best_known"])
-            cells = " | ".join(_cells(scenario, best, retry) for retry in (False, True))
-            print(f"| {row['name']} | {best:,.0f} | {cells} |", flush=True)
+    for name, known in references().items():
+        if known.chains <= MOST_CHAINS:
+            cells = " | ".join(_cells(load(name), known.gain, retry) for retry in (False, True))
+            print(f"| {name} | {known.gain:,.0f} | {cells} |", flush=True)
 
 
 def _cells(scenario: Scenario, best: float, retry: bool) -> str:
@@ -100,11 +88,6 @@ def print_cold(problem: Problem, retry: bool, warm_seconds: float) -> None:
         f"warm {warm_seconds:.1f} s, cold {cold.cold_seconds:.1f} s, {ratio}",
         flush=True,
     )
-
-
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
 def main() -> None:

@@ -53,20 +53,21 @@ def checked_plan(scenario: Scenario, solution: Solution, solver: str) -> Plan:
     evaluation = evaluate(scenario, decisions)
     if broken := [v for v in evaluation.violations if v.kind != "required-chain"]:
         raise SolverError(f"solver {solver!r} made an invalid plan, which is a bug: {broken[0]}")
-    bound, status = _verdict(evaluation, solution.bound, solver)
+    bound, status = _verdict(scenario, evaluation, solution.bound, solver)
     info = SolverInfo(name=solver, status=status, note=solution.note)
     return with_figures(scenario, decisions, evaluation).replace(bound=bound, solver=info)
 
 
 def _verdict(
-    evaluation: Evaluation, bound: float | None, solver: str
+    scenario: Scenario, evaluation: Evaluation, bound: float | None, solver: str
 ) -> tuple[float | None, Status]:
     gain = evaluation.gain
     if not evaluation.valid:  # leaving out a required chain can earn more than any valid plan
         return (bound if bound is not None and bound >= gain else None), "incomplete"
     if bound is None:
         return None, "feasible"
-    if math.isclose(bound, gain, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=1e-9 * evaluation.revenue):
+    rounding = 1e-9 * max((chain.revenue for chain in scenario.chains), default=0.0) + 1e-12
+    if math.isclose(bound, gain, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=rounding):
         return max(bound, gain), "optimal"
     if bound < gain:
         raise SolverError(f"solver {solver!r} bounds its gain {gain} by {bound}, which is a bug")
