@@ -19,6 +19,11 @@ _KEYS = [name for name, field in Scenario.model_fields.items() if not field.excl
 
 def load(source: str | os.PathLike[str]) -> Scenario:
     """Read a scenario from a YAML or JSON file, or `example:NAME`. Raises `InputError`."""
+    return read_scenario(source)[0]
+
+
+def read_scenario(source: str | os.PathLike[str]) -> tuple[Scenario, NetworkSection]:
+    """The scenario, and the section that its network was made from."""
     path = _path_of(source)
     document = read_document(path, otherwise=parse_yaml)
     _check_is_scenario(document)
@@ -49,7 +54,7 @@ def _check_is_scenario(document: Document) -> None:
         raise document.error(Fault(unknown("key", key, _KEYS), (key,)) for key in strays[:10])
 
 
-def _scenario(data: dict[str, Any], path: Path) -> Scenario:
+def _scenario(data: dict[str, Any], path: Path) -> tuple[Scenario, NetworkSection]:
     stated = {key: value for key, value in data.items() if value is not None}
     section = NetworkSection(stated.get("network"), path.parent)
     whole = {"name": path.stem} | stated | {"format": SCENARIO_FORMAT, "network": section.fields}
@@ -60,4 +65,4 @@ def _scenario(data: dict[str, Any], path: Path) -> Scenario:
     if section.faults:
         raise InputError(section.faults)
     network, notes = section.complete(scenario.network)
-    return scenario.replace(network=network, notes=notes)
+    return scenario.replace(network=network, notes=notes), section
