@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sfcplan.evaluation import Evaluation, Violation, verify
-    from sfcplan.formats import load, load_plan
+    from sfcplan.formats import from_networkx, load, load_plan
     from sfcplan.model import (
         Chain,
         Function,
@@ -37,6 +37,7 @@ __all__ = [
     "SfcplanError",
     "SolverError",
     "Violation",
+    "from_networkx",
     "load",
     "load_plan",
     "solve",

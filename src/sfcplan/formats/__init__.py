@@ -3,5 +3,6 @@
 from sfcplan.formats.bundled import example_names
 from sfcplan.formats.plan_file import load_plan
 from sfcplan.formats.scenario_file import load
+from sfcplan.formats.sources import from_networkx
 
-__all__ = ["example_names", "load", "load_plan"]
+__all__ = ["example_names", "from_networkx", "load", "load_plan"]

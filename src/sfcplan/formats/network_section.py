@@ -2,35 +2,45 @@
 
 import difflib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sfcplan.formats.limits import too_many
 from sfcplan.formats.overrides import LINKS, NODES, Overlay, check_defaults, overlay
-from sfcplan.formats.topologies import Topology, read_topology
+from sfcplan.formats.topologies import Topology, read_raw
+from sfcplan.formats.topologies.mapping import ATTRIBUTES, read_map
 from sfcplan.formats.topologies.positions import estimate_positions
+from sfcplan.formats.topologies.raw import RawTopology
+from sfcplan.formats.topologies.settle import settle
+from sfcplan.formats.topologies.shape import shape_notes
 from sfcplan.model import Fault, InputError, Network
 from sfcplan.model.errors import quoted, unknown
 
-_KEYS = ("topology", "node_defaults", "link_defaults", *Network.model_fields)
+_KEYS = ("topology", "attributes", "node_defaults", "link_defaults", *Network.model_fields)
+_MOST_SLIPS_SOUGHT = 50
 
 
 class NetworkSection:
     """The fields of a `Network`, and the way back from them to what the file says."""
 
-    def __init__(self, section: object, folder: Path) -> None:
+    def __init__(self, section: object, folder: Path, raw: RawTopology | None = None) -> None:
+        """`raw` is a topology that is already read, in place of one that the section names."""
         stated = _stated(section)
         self.faults: list[Fault] = []
         """Faults that do not stop the rest of the scenario from being checked."""
         self.fields: dict[str, Any] = {k: v for k, v in stated.items() if k in Network.model_fields}
-        self._topology = _topology(stated.get("topology"), folder)
+        self.topology = _topology(stated, folder, raw)
         self._overlays: dict[str, Overlay] = {}
-        for kind, base in ((NODES, self._topology.nodes), (LINKS, self._topology.links)):
+        for kind, base in ((NODES, self.topology.nodes), (LINKS, self.topology.links)):
             defaults, faults = check_defaults(kind, stated.get(kind.defaults_key, {}))
             self.faults += faults
             if isinstance(own := stated.get(kind.key, []), list):
                 self._overlays[kind.key] = overlay(kind, defaults, base, own)
                 self.fields[kind.key] = self._overlays[kind.key].records
+                if len(self.fields[kind.key]) > kind.most:
+                    raise InputError(Fault(too_many(kind.key, kind.most), ("network", kind.key)))
 
     def as_written(self, fault: Fault) -> Fault:
         """The fault, located among the scenario's own records instead of the merged ones."""
@@ -43,18 +53,19 @@ class NetworkSection:
 
     def complete(self, network: Network) -> tuple[Network, list[str]]:
         """The network with the topology's missing coordinates estimated, and all the notes."""
-        names = [node["name"] for node in self._topology.nodes]
+        names = [node["name"] for node in self.topology.nodes]
         if not names:
             return network, []
         if faults := list(self._mistyped_overrides(network, names)):
             raise InputError(map(self.as_written, faults))
         network, estimates = estimate_positions(network, set(names))
-        return network, [*self._topology.notes, *_unlinked_note(network, len(names)), *estimates]
+        unlinked = _unlinked_note(network, len(names))
+        return network, [*self.topology.notes, *unlinked, *estimates, *shape_notes(network)]
 
     @staticmethod
     def _mistyped_overrides(network: Network, names: list[str]) -> Iterator[Fault]:
         folded = [name.casefold() for name in names]
-        for index, name in _added_without_links(network, len(names)):
+        for index, name in _added_without_links(network, len(names))[:_MOST_SLIPS_SOUGHT]:
             if difflib.get_close_matches(name.casefold(), folded, n=1):
                 message = f"{unknown('node', name, names)} If it is a new node, give it a link"
                 yield Fault(message, ("network", "nodes", index, "name"))
@@ -83,17 +94,35 @@ def _stated(section: object) -> dict[str, Any]:
     return {key: value for key, value in section.items() if value is not None}
 
 
-def _topology(source: object, folder: Path) -> Topology:
-    location = ("network", "topology")
-    if source is None:
-        return Topology()
+def _raw_topology(source: object, folder: Path) -> RawTopology:
     if not isinstance(source, str) or not source:
         message = f"expected a file or a name such as zoo:BtEurope, but found {quoted(source)}"
-        raise InputError(Fault(message, location))
+        raise InputError(message)
+    return read_raw(source, folder)
+
+
+def _topology(stated: dict[str, Any], folder: Path, raw: RawTopology | None) -> Topology:
+    attributes = stated.get("attributes", {})
+    if raw is not None:
+        return settle(raw, read_map(attributes, raw))
+    if "topology" not in stated:
+        if attributes:
+            raise InputError(Fault("needs a topology to read; add one, or remove this", ATTRIBUTES))
+        return Topology()
+    with _told_at_topology():
+        raw = _raw_topology(stated["topology"], folder)
+    choices = read_map(attributes, raw)
+    with _told_at_topology():
+        return settle(raw, choices)
+
+
+@contextmanager
+def _told_at_topology() -> Iterator[None]:
+    """A fault with no line of its own is told at the line that names the topology."""
     try:
-        return read_topology(source, folder)
+        yield
     except InputError as error:
-        # A fault with no line of its own is told at the line that names the topology.
         raise InputError(
-            fault if fault.position else Fault(str(fault), location) for fault in error.faults
+            fault if fault.position else Fault(str(fault), ("network", "topology"))
+            for fault in error.faults
         ) from None

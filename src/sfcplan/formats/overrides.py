@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from sfcplan.formats.limits import MOST_LINKS, MOST_NODES
 from sfcplan.model import Fault, InputError, Link, Node
 from sfcplan.model.errors import quoted
 
@@ -19,6 +20,7 @@ class Kind:
     sample_identity: object
     identify: Callable[[object], Hashable]
     """What two records share if they are the same node or link; None if it is malformed."""
+    most: int
 
 
 def _node_identity(name: object) -> Hashable:
@@ -31,8 +33,10 @@ def _link_identity(ends: object) -> Hashable:
     return None
 
 
-NODES = Kind("nodes", "node_defaults", Node, "name", "any", _node_identity)
-LINKS = Kind("links", "link_defaults", Link, "between", ("one", "other"), _link_identity)
+NODES = Kind("nodes", "node_defaults", Node, "name", "any", _node_identity, MOST_NODES)
+LINKS = Kind(
+    "links", "link_defaults", Link, "between", ("one", "other"), _link_identity, MOST_LINKS
+)
 
 
 @dataclass(frozen=True)

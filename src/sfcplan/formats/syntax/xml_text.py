@@ -6,32 +6,76 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from sfcplan.formats.files import file_error, read_bytes
+from sfcplan.formats.limits import DEEPEST_NESTING, too_many
+from sfcplan.model import InputError
+
+MOST_XML_VALUES = 2_000_000
+"""Elements and their attributes."""
+LONGEST_STRETCH_MB = 10
+"""Without a new element. Expat's time is quadratic in the length of a tag or comment."""
 
 
 @dataclass(frozen=True)
 class XmlTree:
+    file: str
     root: Element
     lines: dict[Element, int]
 
 
 def read_xml(path: Path) -> XmlTree:
-    content = read_bytes(path)
-    parser, builder = expat.ParserCreate(namespace_separator=" "), TreeBuilder()
-    lines: dict[Element, int] = {}
+    return _Reader(path).read(read_bytes(path))
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        lines[builder.start(tag.rpartition(" ")[2], attributes)] = parser.CurrentLineNumber
 
-    def refuse_entity(*_: object) -> None:
-        raise expat.ExpatError("it declares an entity, which is not read")
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._builder = TreeBuilder()
+        self._lines: dict[Element, int] = {}
+        self._depth = self._values = self._idle_mb = 0
+        self._parser = parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._builder.data
+        # Each of these can make a small file expand without bound, or lose text.
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_declaration
+        parser.AttlistDeclHandler = self._refuse_declaration
 
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(" ")[2])
-    parser.CharacterDataHandler = builder.data
-    parser.EntityDeclHandler = refuse_entity
-    try:
-        parser.Parse(content, True)
-    except (expat.ExpatError, LookupError, ValueError) as error:  # the last two: odd encodings
-        message = f"cannot be read as XML ({error}); correct it, or export it again"
-        raise file_error(path, message, parser.CurrentLineNumber) from None
-    return XmlTree(builder.close(), lines)
+    def read(self, content: bytes) -> XmlTree:
+        try:
+            for start in range(0, len(content), 10**6):
+                self._feed(content[start : start + 10**6])
+            self._parser.Parse(b"", True)
+        except InputError:
+            raise
+        except (expat.ExpatError, LookupError, ValueError) as error:  # the last two: odd encodings
+            message = f"cannot be read as XML ({error}); correct it, or export it again"
+            raise self._error(message) from None
+        return XmlTree(str(self._path), self._builder.close(), self._lines)
+
+    def _feed(self, megabyte: bytes) -> None:
+        self._idle_mb += 1
+        if self._idle_mb > LONGEST_STRETCH_MB:
+            raise self._error(too_many("MB in one tag, comment or text", LONGEST_STRETCH_MB))
+        self._parser.Parse(megabyte, False)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._idle_mb = 0
+        self._depth += 1
+        self._values += 1 + len(attributes)
+        if self._depth > DEEPEST_NESTING:
+            raise self._error(f"is nested past the limit of {DEEPEST_NESTING} levels; flatten it")
+        if self._values > MOST_XML_VALUES:
+            raise self._error(too_many("XML elements and attributes", MOST_XML_VALUES))
+        element = self._builder.start(tag.rpartition(":")[2], attributes)
+        self._lines[element] = self._parser.CurrentLineNumber
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        self._builder.end(tag.rpartition(":")[2])
+
+    def _refuse_declaration(self, *_: object) -> None:
+        raise self._error("has an XML entity or attribute list, which is not read; remove DOCTYPE")
+
+    def _error(self, message: str) -> InputError:
+        return file_error(self._path, message, self._parser.CurrentLineNumber)

@@ -4,59 +4,79 @@ networkx's reader is not used: it gives no lines, merges nodes that share an id,
 node for a mistyped link end.
 """
 
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from sfcplan.formats.files import file_error
-from sfcplan.formats.syntax.xml_text import read_xml
-from sfcplan.formats.topologies.raw import RawLink, RawNode, RawTopology
+from sfcplan.formats.limits import too_many
+from sfcplan.formats.syntax.xml_text import XmlTree
+from sfcplan.formats.topologies.names import label_among
+from sfcplan.formats.topologies.raw import (
+    RawLink,
+    RawNode,
+    RawTopology,
+    check_size,
+    fault_at,
+    refuse,
+)
+
+# Defaults are copied to every node or link.
+_MOST_DEFAULTS = 100
+_MOST_TEXT_IN_DEFAULTS = 10_000
+_NEEDED = {"node": ("id",), "edge": ("source", "target")}
 
 
-def read_graphml(path: Path) -> RawTopology:
-    tree = read_xml(path)
-    graph = _only_graph(tree.root, path)
-    node_keys, link_keys = _Keys(tree.root, "node"), _Keys(tree.root, "edge")
+def read_graphml(tree: XmlTree) -> RawTopology:
+    graph = _only_graph(tree)
+    nodes, edges = list(graph.iter("node")), list(graph.iter("edge"))
+    check_size(tree.file, nodes, edges)
+    refuse(
+        fault_at(tree.file, tree.lines[element], f"this <{element.tag}> has no {name}; add it")
+        for element in (*nodes, *edges)
+        for name in _NEEDED[element.tag]
+        if not element.get(name)
+    )
+    node_keys, link_keys = _Keys(tree, "node"), _Keys(tree, "edge")
     directed = "true" if graph.get("edgedefault") == "directed" else "false"
-
-    def needed(element: Element, name: str) -> str:
-        if value := element.get(name):
-            return value
-        raise file_error(path, f"this <{element.tag}> has no {name}; add it", tree.lines[element])
 
     def node(element: Element) -> RawNode:
         attributes = node_keys.attributes(element)
-        label = attributes.get("label", attributes.get("name", element.findtext(".//NodeLabel")))
-        return RawNode(needed(element, "id"), label, attributes, tree.lines[element])
+        label = label_among(attributes, otherwise=element.findtext("data//NodeLabel"))
+        return RawNode(element.attrib["id"], label, attributes, tree.lines[element])
 
     def link(element: Element) -> RawLink:
-        source, target = needed(element, "source"), needed(element, "target")
+        source, target = element.attrib["source"], element.attrib["target"]
         one_way = element.get("directed", directed) in ("true", "1")
         return RawLink(source, target, link_keys.attributes(element), one_way, tree.lines[element])
 
-    nodes, links = map(node, graph.iter("node")), map(link, graph.iter("edge"))
-    return RawTopology(str(path), list(nodes), list(links))
+    return RawTopology(tree.file, list(map(node, nodes)), list(map(link, edges)))
 
 
-def _only_graph(root: Element, path: Path) -> Element:
-    graphs = root.findall("graph")
-    if root.tag != "graphml" or len(graphs) != 1:
-        raise file_error(path, "is not GraphML with one <graph>; export one network as GraphML")
-    if graphs[0].find(".//hyperedge") is not None:
-        raise file_error(path, "has a <hyperedge>; write it as links between pairs of nodes")
+def _only_graph(tree: XmlTree) -> Element:
+    graphs = tree.root.findall("graph")
+    if len(graphs) != 1:
+        message = "is not GraphML with one <graph>; export one network as GraphML"
+        raise file_error(tree.file, message)
+    if (hyperedge := graphs[0].find(".//hyperedge")) is not None:
+        message = "has a <hyperedge>; write it as links between pairs of nodes"
+        raise file_error(tree.file, message, tree.lines[hyperedge])
     return graphs[0]
 
 
 class _Keys:
     """The attributes that the file declares for nodes or for edges."""
 
-    def __init__(self, root: Element, domain: str) -> None:
-        keys = [key for key in root.findall("key") if key.get("for", "all") in (domain, "all")]
+    def __init__(self, tree: XmlTree, domain: str) -> None:
+        keys = [k for k in tree.root.findall("key") if k.get("for", "all") in (domain, "all")]
         self._names = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in keys}
         self._defaults = {
             self._names[key.get("id", "")]: default.strip()
             for key in keys
             if (default := key.findtext("default"))
         }
+        if len(self._defaults) > _MOST_DEFAULTS:
+            raise file_error(tree.file, too_many("<default> values", _MOST_DEFAULTS))
+        if sum(len(name + text) for name, text in self._defaults.items()) > _MOST_TEXT_IN_DEFAULTS:
+            raise file_error(tree.file, too_many("characters in defaults", _MOST_TEXT_IN_DEFAULTS))
 
     def attributes(self, element: Element) -> dict[str, str]:
         stated = ((data.get("key", ""), data.text or "") for data in element.findall("data"))

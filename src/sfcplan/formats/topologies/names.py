@@ -1,11 +1,21 @@
 """Stable, distinct node names. Scenarios and plans refer to them, so the rules must not change."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sfcplan.formats.topologies.raw import RawNode
 
 _PLACEHOLDERS = ("", "None", "?")
+
+
+def id_text(key: object) -> str:
+    """A node's key as text. The parts of a tuple, as in networkx's grids, are joined by `-`."""
+    return "-".join(map(str, key)) if isinstance(key, list | tuple) else str(key)
+
+
+def label_among(attributes: Mapping[str, object], otherwise: str | None = None) -> str | None:
+    labels = (attributes.get(key) for key in ("label", "name"))
+    return next((id_text(label) for label in labels if label is not None), otherwise)
 
 
 def name_nodes(nodes: Sequence[RawNode]) -> tuple[dict[str, str], list[str]]:

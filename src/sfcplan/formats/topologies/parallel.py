@@ -1,28 +1,41 @@
 """One full-duplex link for each pair of nodes, however many the source lists."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
+
+from sfcplan.formats.topologies.attributes import with_limits_lifted
 
 
 @dataclass(frozen=True)
 class Strand:
-    """A link as the source lists it, between named nodes and in base units."""
+    """A link as the source lists it, between node ids and in base units."""
 
     ends: tuple[str, str]
     directed: bool
     fields: dict[str, float]
 
 
-def merge_strands(strands: Sequence[Strand]) -> tuple[list[dict[str, Any]], list[str]]:
+def merge_strands(
+    strands: Sequence[Strand], names: Mapping[str, str]
+) -> tuple[list[dict[str, Any]], list[str]]:
     """The link records, and notes of what was merged or left out."""
+    if _lists_both_directions(strands):
+        strands = [replace(strand, directed=True) for strand in strands]
     by_pair: dict[frozenset[str], list[Strand]] = defaultdict(list)
     for strand in strands:
         by_pair[frozenset(strand.ends)].append(strand)
     bundles = [bundle for pair, bundle in by_pair.items() if len(pair) == 2]
     loops = len(strands) - sum(map(len, bundles))
-    return [_link(bundle) for bundle in bundles], list(_notes(bundles, loops))
+    return [_link(bundle, names) for bundle in bundles], list(_notes(bundles, loops))
+
+
+def _lists_both_directions(strands: Sequence[Strand]) -> bool:
+    """Whether each link has an equal twin the other way. One pair alone is no evidence."""
+    arcs = Counter((s.ends, *sorted(s.fields.items())) for s in strands if len(set(s.ends)) == 2)
+    mirrored = all(arcs[(arc[0][::-1], *arc[1:])] == count for arc, count in arcs.items())
+    return mirrored and len({arc[0] for arc in arcs}) > 2
 
 
 def _directions(bundle: Sequence[Strand]) -> list[list[Strand]]:
@@ -31,14 +44,15 @@ def _directions(bundle: Sequence[Strand]) -> list[list[Strand]]:
     return [[s for s in bundle if not s.directed or s.ends == arc] for arc in (ends, ends[::-1])]
 
 
-def _link(bundle: Sequence[Strand]) -> dict[str, Any]:
-    link: dict[str, Any] = {"between": bundle[0].ends}
+def _link(bundle: Sequence[Strand], names: Mapping[str, str]) -> dict[str, Any]:
+    link: dict[str, Any] = {"between": tuple(names[end] for end in bundle[0].ends)}
     totals = [sum(s.fields.get("capacity", 0) for s in way) for way in _directions(bundle)]
     if any(totals):
         link["capacity"] = min(filter(None, totals))
-    if delays := [s.fields["delay"] for s in bundle if "delay" in s.fields]:
-        link["delay"] = max(delays)
-    return link
+    for field in ("delay", "price"):
+        if values := [s.fields[field] for s in bundle if field in s.fields]:
+            link[field] = max(values)
+    return with_limits_lifted(link)
 
 
 def _notes(bundles: Sequence[Sequence[Strand]], loops: int) -> Iterator[str]:

@@ -1,33 +1,11 @@
-"""Coordinates: which ones are degrees, and estimates for nodes that have none."""
+"""Estimated positions for the nodes that have no coordinates."""
 
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from sfcplan.formats.topologies.raw import RawNode, RawTopology
+from sfcplan.formats.topologies.coordinates import Position
 from sfcplan.model import Network
-
-Position = tuple[float, float]
-
-
-def stated_positions(raw: RawTopology) -> tuple[dict[str, Position], list[str]]:
-    """Latitude and longitude by node id. If any cannot be degrees, none is trusted."""
-    positions = {node.id: position for node in raw.nodes if (position := _position(node))}
-    in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in positions.values())
-    if in_range and not raw.in_pixels:
-        return positions, []
-    cause = "are pixels" if raw.in_pixels else "are not all degrees"
-    return {}, [f"The coordinates of {len(positions)} nodes {cause}, so they are not used."]
-
-
-def _position(node: RawNode) -> Position | None:
-    stated = {name.lower(): value for name, value in node.attributes.items() if value != ""}
-    try:
-        return float(stated["latitude"]), float(stated["longitude"])
-    except KeyError:
-        return None
-    except (TypeError, ValueError):
-        return math.nan, math.nan
 
 
 def estimate_positions(network: Network, among: Collection[str]) -> tuple[Network, list[str]]:
