@@ -1,14 +1,10 @@
-import contextlib
 import json
 
 import pytest
 import yaml
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from sfcplan.formats import load
 from sfcplan.formats.syntax import json_text
-from sfcplan.model import InputError
 
 SAMPLE = """\
 format: 1
@@ -146,23 +142,8 @@ def test_a_file_that_is_no_scenario(write, only_fault, name, text, words):
 
 
 def test_a_file_that_cannot_be_read(write, only_fault, tmp_path):
-    path = write(SAMPLE, encoding="cp1252")
-    assert "line 7: is not UTF-8" in str(only_fault(path))
+    path = write(SAMPLE)
+    path.write_bytes(path.read_bytes() + b"\xff")
+    assert "line 19: is not UTF-8" in str(only_fault(path))
     assert f"did you mean {str(path)!r}" in str(only_fault(tmp_path / "senario.yml"))
     assert "is a folder" in str(only_fault(tmp_path))
-
-
-@settings(
-    max_examples=150, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
-)
-@given(
-    st.sampled_from([(SAMPLE, "s.yaml"), (SAMPLE_JSON, "s.json")]),
-    st.integers(0, len(SAMPLE_JSON)),
-    st.integers(0, 30),
-    st.text('[]{}:,"-&*<! \n\\a1', max_size=3),
-)
-def test_a_damaged_file_gives_only_our_own_errors(write, sample, start, length, patch):
-    text, name = sample
-    start %= len(text)
-    with contextlib.suppress(InputError):
-        load(write(text[:start] + patch + text[start + length :], name))

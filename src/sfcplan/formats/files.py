@@ -1,21 +1,13 @@
 """The bytes or text of a file, or a clear reason why there are none."""
 
-import codecs
 import difflib
 import os
+from collections.abc import Collection
 from pathlib import Path
 
+from sfcplan.formats.encodings import first_foreign_word, guess_code_page, unicode_encoding
+from sfcplan.formats.limits import LARGEST_FILE_MB
 from sfcplan.model.errors import Fault, InputError, quoted
-
-LARGEST_FILE_MB = 200
-
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_ENCODING_BY_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def file_error(file: str | Path, message: str, line: int | None = None) -> InputError:
@@ -42,14 +34,33 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in what its byte-order mark declares."""
-    content = read_bytes(path)
-    marked = (name for mark, name in _ENCODING_BY_MARK.items() if content.startswith(mark))
+    """The text of a file in a Unicode encoding, with plain line ends."""
+    return _decoded(path, None)[0]
+
+
+def read_any_text(path: Path, names: Collection[str] = ()) -> tuple[str, list[str]]:
+    """The text of a file, and a note if its code page was guessed. `names` help the guess."""
+    return _decoded(path, names)
+
+
+def _decoded(path: Path, names: Collection[str] | None) -> tuple[str, list[str]]:
+    content, notes = read_bytes(path), []
+    encoding = unicode_encoding(content)
     try:
-        return content.decode(next(marked, "utf-8-sig"))
+        text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise file_error(path, "is not UTF-8 text; save it as UTF-8", line) from None
+        guess = None if encoding or names is None else guess_code_page(content, names)
+        if guess is None:
+            line = content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+            message = f"is not {(encoding or 'utf-8').upper()} text throughout; save it as UTF-8"
+            raise file_error(path, message, line) from None
+        text = content.decode(guess)
+        notes.append(
+            f"{path.name} is not UTF-8, so its code page is guessed: {guess}, which gives "
+            f"{quoted(first_foreign_word(text))}. If that is wrong, save the file as UTF-8."
+        )
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # the end-of-file mark of DOS
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
 def _remedy_for_missing(path: Path) -> str:

@@ -4,6 +4,8 @@ MOST_NODES = 5_000
 MOST_LINKS = 100_000
 MOST_FUNCTIONS = 10_000
 MOST_CHAINS = 200_000
+MOST_INSTANCES = 2_000_000
+"""Of a plan."""
 
 LARGEST_FILE_MB = 200
 LARGEST_YAML_MB = 50
@@ -12,7 +14,7 @@ LARGEST_UNPACKED_MB = 200
 
 DEEPEST_NESTING = 64
 MOST_JSON_VALUES = 20_000_000
-MOST_YAML_VALUES = 2_000_000
+MOST_YAML_VALUES = 4_000_000
 MOST_VALUES_FROM_ALIASES = 1_000_000
 
 MOST_ROWS = 1_048_576
@@ -20,6 +22,9 @@ MOST_ROWS = 1_048_576
 MOST_COLUMNS = 1_000
 MOST_CELLS = 20_000_000
 """Of the rectangle that holds all the values of a sheet."""
+
+MOST_FAULTS = 100
+"""A reader stops looking when it has found this many."""
 
 
 def too_many(things: str, most: int) -> str:

@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from sfcplan.formats.files import file_error
+from sfcplan.formats.limits import MOST_CHAINS, MOST_FAULTS, MOST_INSTANCES, too_many
 from sfcplan.formats.syntax import Document, parse_json, read_document
 from sfcplan.formats.version import check_format
 from sfcplan.model import Fault, InputError, Plan
@@ -11,6 +13,7 @@ from sfcplan.model.errors import Location
 from sfcplan.model.plan import PLAN_FORMAT
 
 _NEEDED_KEYS = ("format", "instances", "chains")
+_MOST = {"instances": MOST_INSTANCES, "chains": MOST_CHAINS, "rejected": MOST_CHAINS}
 _DECISIONS = {
     "instances": ("name", "function", "node"),
     "chains": ("name", "instances", "routes"),
@@ -22,13 +25,14 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     """Read a plan file. A derived field that is not in our form is left out."""
     document = read_document(Path(path), otherwise=parse_json)
     _check_is_plan(document)
+    _check_counts(document)
     data = document.data | {"format": PLAN_FORMAT, "rejected": _rejected(document.data)}
     try:
         return Plan.from_data(data)
     except InputError as error:
         faults = error.faults
     if in_decisions := [fault for fault in faults if _is_decision(fault.location)]:
-        raise document.error(in_decisions)
+        raise document.error(in_decisions[:MOST_FAULTS])
     for fault in faults:
         _drop(data, fault.location)
     return Plan.from_data(data)
@@ -44,6 +48,12 @@ def _check_is_plan(document: Document) -> None:
         raise document.error([Fault(message)])
 
 
+def _check_counts(document: Document) -> None:
+    for key, most in _MOST.items():
+        if isinstance(records := document.data.get(key), list) and len(records) > most:
+            raise file_error(document.file, too_many(f"entries in {key!r}", most))
+
+
 def _rejected(data: dict[str, Any]) -> object:
     """The rejected chains as records, where the file gives bare names or nothing."""
     entries = data.get("rejected")
@@ -53,6 +63,8 @@ def _rejected(data: dict[str, Any]) -> object:
 
 
 def _is_decision(location: Location) -> bool:
+    if not location:
+        return True
     fields = _DECISIONS.get(str(location[0]))
     return fields is not None and (len(location) < 3 or location[2] in fields)
 

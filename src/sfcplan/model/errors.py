@@ -1,6 +1,7 @@
 """The errors that sfcplan raises, and the wording that they share."""
 
 import difflib
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -69,6 +70,11 @@ def unknown(kind: str, name: object, known: Collection[str]) -> str:
     """Say that `name` is no known `kind`, and offer the nearest or all of those that are."""
     by_folded = {option.casefold(): option for option in known}
     near = difflib.get_close_matches(str(name).casefold()[:200], by_folded, n=1)
+    if (
+        near
+        and unicodedata.normalize("NFC", str(name).casefold()) == near[0] != str(name).casefold()
+    ):
+        return f"unknown {kind} {quoted(name)}: its accents are separate characters; type it again"
     if near:
         return f"unknown {kind} {quoted(name)}; did you mean {quoted(by_folded[near[0]])}?"
     if not known:

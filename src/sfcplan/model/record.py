@@ -8,6 +8,8 @@ from pydantic_core import ErrorDetails
 
 from sfcplan.model.errors import MOST_FAULTS_SHOWN, Fault, InputError, quoted, unknown
 
+_MOST_FINDINGS = 500_000
+"""More would take gigabytes to put into words."""
 _EXPECTED = {
     "tuple_type": "a list",
     "list_type": "a list",
@@ -22,6 +24,8 @@ _EXPECTED = {
 
 def faults_of(error: ValidationError) -> list[Fault]:
     """Pydantic's findings as faults, each with its location."""
+    if error.error_count() > _MOST_FINDINGS:
+        return [Fault(f"has over {_MOST_FINDINGS:,} faults; check that it is the right input")]
     findings = error.errors(include_url=False)
     # A list whose items were refused is also reported as too short, which only misleads.
     parents = {found["loc"][:-1] for found in findings}
@@ -59,6 +63,13 @@ def _message(found: ErrorDetails) -> str:
 def _step(key: object) -> str:
     """A key as a step of a location. Pydantic fails on an error that holds a lone surrogate."""
     return str(key).encode(errors="backslashreplace").decode()
+
+
+def _stray(key: object, value: object, known: list[str]) -> str:
+    """YAML reads `{rate: 1,500}` as a rate of 1 and a key `500`."""
+    if value is None and str(key)[:1].isdigit():
+        return "a comma in a number is ambiguous, and ends the value; write it like 1500 or 1.5"
+    return unknown("key", key, known)
 
 
 class _RecordType(type(BaseModel)):  # type: ignore[misc]
@@ -109,5 +120,5 @@ class ClosedRecord(Record):
         if isinstance(data, dict) and not data.keys() <= fields.keys():
             known = [name for name, field in fields.items() if not field.exclude]
             strays = [key for key in data if key not in fields][:MOST_FAULTS_SHOWN]
-            raise InputError(Fault(unknown("key", key, known), (_step(key),)) for key in strays)
+            raise InputError(Fault(_stray(key, data[key], known), (_step(key),)) for key in strays)
         return data

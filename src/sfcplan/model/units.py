@@ -14,7 +14,9 @@ LARGEST = 1e15
 SMALLEST = 1e-30
 """Smaller values, other than 0, overflow in quotients."""
 
+_LONGEST_TEXT = 1000
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(.*)", re.ASCII | re.S)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ _'\u2019\xa0\u2009\u202f]\d{3})++(?!\d)", re.ASCII)
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
 _TIMES = {
     Decimal("1e-6"): ("ns", "nsec", "nanosecond"),
@@ -22,6 +24,12 @@ _TIMES = {
     Decimal(1): ("ms", "msec", "millisecond"),
     Decimal(1000): ("s", "sec", "second"),
 }
+
+
+def _ungrouped(text: str) -> str:
+    """Without the thousands marks that cannot be decimal marks, as in `1 500` and `1_500`."""
+    match = _GROUPED.match(text)
+    return re.sub(r"[^\d+-]", "", match[0]) + text[match.end() :] if match else text
 
 
 def _prefix(letter: str, binary: str) -> Decimal:
@@ -76,6 +84,8 @@ class Dimension:
     def parse(self, value: object) -> float:
         """The value in base units. Raises ValueError with the cause and the remedy."""
         if isinstance(value, str):
+            if len(value) > _LONGEST_TEXT:
+                raise ValueError(f"is too long for {self.noun}; write it like {self.example}")
             number = self._from_text(value)
         elif isinstance(value, int | float | numbers.Real) and not isinstance(value, bool):
             number = value  # type: ignore[assignment]
@@ -89,7 +99,7 @@ class Dimension:
         return float(number) + 0.0  # no negative zero
 
     def _from_text(self, text: str) -> float:
-        match = _QUANTITY.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+        match = _QUANTITY.fullmatch(_ungrouped(text.strip().replace("\N{MINUS SIGN}", "-")))
         if not match:
             if text.strip().lower().lstrip("+-.") in ("inf", "infinity", "nan"):
                 return math.inf

@@ -1,11 +1,13 @@
 """A parsed file, which can say where each of its values stands."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from sfcplan.formats.limits import DEEPEST_NESTING
 from sfcplan.model.errors import Fault, InputError, Location, quoted
 
+TOO_DEEP = f"is nested too deeply (the limit is {DEEPEST_NESTING} levels); flatten it"
 _RECORD_KINDS: dict[Location, str] = {
     ("network", "nodes"): "node",
     ("network", "links"): "link",
@@ -16,21 +18,33 @@ _RECORD_KINDS: dict[Location, str] = {
 }
 
 
+class _Everywhere:
+    def __contains__(self, location: object) -> bool:
+        return True
+
+
 @dataclass(frozen=True)
 class Document:
     file: str
     data: Any
-    find_lines: Callable[[], Mapping[Location, int]]
-    """The line of each value. It may be slow, so it is called only when there is a fault."""
+    lines_of: Callable[[Container[Location]], Mapping[Location, int]]
+    """The lines of some values. It may be slow, so it is called only when there is a fault."""
+    notes: tuple[str, ...] = ()
+    """What was assumed about the file's text."""
+
+    def find_lines(self) -> Mapping[Location, int]:
+        """The line of every value."""
+        return self.lines_of(_Everywhere())
 
     def error(self, faults: Iterable[Fault]) -> InputError:
         """The faults, each with its file, line and record."""
-        lines = self.find_lines()
+        faults = list(faults)
+        wanted = {place for f in faults if not f.position for place in _enclosing(f.location)}
+        lines = self.lines_of(wanted) if wanted else {}
         return InputError(self._placed(fault, lines) for fault in faults)
 
     def _placed(self, fault: Fault, lines: Mapping[Location, int]) -> Fault:
-        enclosing = (fault.location[:length] for length in range(len(fault.location), -1, -1))
-        line = next((lines[location] for location in enclosing if location in lines), 1)
+        line = next((lines[place] for place in _enclosing(fault.location) if place in lines), 1)
         record = fault.record or self._record_at(fault.location)
         position = fault.position or f"line {line}"
         return replace(fault, record=record, file=fault.file or self.file, position=position)
@@ -50,6 +64,10 @@ class Document:
         except (LookupError, TypeError):
             return None
         return value
+
+
+def _enclosing(location: Location) -> list[Location]:
+    return [location[:length] for length in range(len(location), -1, -1)]
 
 
 def _title(record: object) -> str | None:

@@ -3,16 +3,57 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from sfcplan.formats.files import file_error
-from sfcplan.formats.syntax.document import Document, repeated_key
+from sfcplan.formats.limits import DEEPEST_NESTING, MOST_FAULTS, MOST_JSON_VALUES, too_many
+from sfcplan.formats.syntax.document import TOO_DEEP, Document, repeated_key
 from sfcplan.model.errors import Fault, Location
 
-_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{},\n]|[^\s\[\]{},:"]+')
+_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+_TOKEN = re.compile(_STRING + r'|[\[\]{},\n]|[^\s\[\]{},:"]+')
+# An open string or comment matches too, so that no text is scanned twice.
+_COMMENT = re.compile(rf"({_STRING}?)|//[^\n]*|/\*.*?(?:\*/|\Z)|\xa0", re.S)
+_TRAILING_COMMA = re.compile(rf"({_STRING}?)|,(?=\s*+[\]}}])", re.S)
 
 
 def parse_json(text: str, file: str) -> Document:
+    """Comments and trailing commas are allowed, since people type them."""
+    if sum(map(text.count, ",[{")) > MOST_JSON_VALUES:
+        raise file_error(file, too_many("values", MOST_JSON_VALUES))
+    try:
+        try:
+            return _parse_strictly(text, file)
+        except json.JSONDecodeError as error:
+            if not _may_be_lenient(error):
+                raise
+        return _parse_strictly(_TRAILING_COMMA.sub(_blank, _COMMENT.sub(_blank, text)), file)
+    except json.JSONDecodeError as error:
+        message = f"is not valid JSON ({error.msg}: column {error.colno}); {_remedy(error)}"
+        raise file_error(file, message, error.lineno) from None
+
+
+def _may_be_lenient(error: json.JSONDecodeError) -> bool:
+    return error.doc.startswith(("/", ",", "]", "}", "\xa0"), error.pos)
+
+
+def _blank(match: re.Match[str]) -> str:
+    """Keep a string. Turn anything else into spaces, so that lines and columns stay true."""
+    return match[1] or "\n".join(" " * len(line) for line in match[0].split("\n"))
+
+
+def _remedy(error: json.JSONDecodeError) -> str:
+    if error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated"):
+        return "it ends too soon, so check that it was saved whole"
+    if error.doc[error.pos] in "'\u2018\u2019\u201c\u201d\u201e":
+        return 'use straight double quotes (")'
+    if error.msg.startswith("Invalid \\"):
+        return "write each backslash twice, or use / in a path"
+    return "correct it there"
+
+
+def _parse_strictly(text: str, file: str) -> Document:
     repeats = False
 
     def record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -23,15 +64,26 @@ def parse_json(text: str, file: str) -> Document:
 
     try:
         data = json.loads(text, object_pairs_hook=record, parse_float=_number_as_typed)
-    except json.JSONDecodeError as error:
-        message = f"is not valid JSON ({error.msg}: column {error.colno}); correct it there"
-        raise file_error(file, message, error.lineno) from None
+    except json.JSONDecodeError:
+        raise
+    except RecursionError:
+        raise file_error(file, TOO_DEEP) from None
     except ValueError:
         raise file_error(file, "holds a number with thousands of digits; shorten it") from None
-    document = Document(file, data, lambda: dict(_lines(text)))
+    if _is_too_deep(data):
+        raise file_error(file, TOO_DEEP)
+    document = Document(file, data, lambda wanted: {p: n for p, n in _lines(text) if p in wanted})
     if repeats:
-        raise document.error(_repeated_keys(text))
+        raise document.error(islice(_repeated_keys(text), MOST_FAULTS))
     return document
+
+
+def _is_too_deep(data: object) -> bool:
+    level: list[Any] = [[data]]
+    for _ in range(DEEPEST_NESTING + 1):
+        groups = (item.values() if type(item) is dict else item for item in level)
+        level = [item for group in groups for item in group if type(item) in (dict, list)]
+    return bool(level)
 
 
 def _number_as_typed(digits: str) -> float | str:
@@ -61,12 +113,11 @@ def _lines(text: str) -> Iterator[tuple[Location, int]]:
 
 
 def _repeated_keys(text: str) -> Iterator[Fault]:
-    first_lines: dict[Location, int] = {}
-    repeated: Location | None = None
+    first_lines: list[dict[str, int]] = []  # of the keys so far, at each open level
     for location, line in _lines(text):
-        if repeated and len(location) > len(repeated) and location[: len(repeated)] == repeated:
-            continue
-        if location in first_lines:
-            repeated = location
-            yield repeated_key(location, line, first_lines[location])
-        first_lines.setdefault(location, line)
+        del first_lines[len(location) + 1 :]
+        first_lines += [{} for _ in range(len(location) + 1 - len(first_lines))]
+        if location and isinstance(key := location[-1], str):
+            if key in first_lines[-1]:
+                yield repeated_key(location, line, first_lines[-1][key])
+            first_lines[-1].setdefault(key, line)

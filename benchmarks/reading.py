@@ -1,0 +1,119 @@
+"""How reading grows with the number of chains, and how soon oversized input is refused.
+
+python -m benchmarks.reading [growth] [limits]
+"""
+
+import json
+import multiprocessing
+import random
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks import oversized
+from benchmarks.harness import peak_megabytes
+from sfcplan.formats import load, load_plan
+from sfcplan.model import InputError
+
+SIZES = (10_000, 100_000)
+REPEATS = {"json": 3, "csv": 3, "xlsx": 1, "yaml": 1}
+MEMORY_CAP = 4 * 10**9
+NODES = [f"n{index}" for index in range(500)]
+FUNCTIONS = ["nat", "firewall", "ids", "proxy", "cache"]
+
+
+class Reading(NamedTuple):
+    seconds: float
+    megabytes: float
+    """How much the reading added to the peak of its process."""
+    refusal: str | None
+
+
+def _chains(count: int) -> list[dict[str, Any]]:
+    draw = random.Random(0)
+    return [
+        {
+            "name": f"c{index}",
+            "functions": draw.sample(FUNCTIONS, draw.randint(1, 5)),
+            "source": draw.choice(NODES),
+            "destination": draw.choice(NODES),
+            "rate": f"{draw.uniform(1, 500):.2f} Mbit/s",
+            "max_delay": draw.randint(5, 200),
+            "revenue": draw.randint(100, 5000),
+        }
+        for index in range(count)
+    ]
+
+
+def _write_scenario(folder: Path, chains: object, suffix: str = "json") -> Path:
+    scenario = {
+        "network": {"nodes": [{"name": name} for name in NODES]},
+        "functions": [{"name": name, "cpu": 2, "rate": 900} for name in FUNCTIONS],
+        "chains": chains,
+    }
+    (path := folder / f"scenario.{suffix}").write_text(json.dumps(scenario), "utf-8")
+    return path
+
+
+def _write_sound(folder: Path, count: int, suffix: str) -> Path:
+    chains = _chains(count)
+    if suffix in ("json", "yaml"):
+        return _write_scenario(folder, chains, suffix)
+    rows = ((chain | {"functions": " > ".join(chain["functions"])}).values() for chain in chains)
+    text = "\n".join(",".join(map(str, row)) for row in (chains[0], *rows))
+    content = text.encode() if suffix == "csv" else oversized.workbook(oversized.sheet_rows(text))
+    (folder / f"chains.{suffix}").write_bytes(content)
+    return _write_scenario(folder, f"chains.{suffix}")
+
+
+def write_oversized(folder: Path, name: str) -> Path:
+    content = oversized.CASES[name]()
+    (path := folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return _write_scenario(folder, name) if path.suffix in (".csv", ".xlsx") else path
+
+
+def _read(path: Path) -> Reading:
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    before, started, refusal = peak_megabytes(), time.perf_counter(), None
+    try:
+        load_plan(path) if path.suffix == ".plan" else load(path)
+    except InputError as error:
+        refusal = error.faults[0].message.rpartition(": ")[2]
+    return Reading(time.perf_counter() - started, peak_megabytes() - before, refusal)
+
+
+def _apart(work: Any, *arguments: object) -> Any:
+    """Work in a new process. A child inherits the peak of its parent, so that must stay small."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def growth(folder: Path) -> None:
+    print("| Format | 10,000 chains | 100,000 chains | Time ratio | Memory ratio |")
+    for suffix, repeats in REPEATS.items():
+        readings: list[Reading] = []
+        for count in SIZES:
+            path = _apart(_write_sound, folder, count, suffix)
+            readings.append(min(_apart(_read, path) for _ in range(repeats)))
+            if readings[-1].refusal:
+                raise RuntimeError(readings[-1].refusal)
+        few, many = readings
+        figures = " | ".join(f"{r.seconds:.2f} s, {r.megabytes:.0f} MB" for r in readings)
+        ratios = f"{many.seconds / few.seconds:.1f} | {many.megabytes / few.megabytes:.1f}"
+        print(f"| {suffix.upper()} | {figures} | {ratios} |", flush=True)
+
+
+def limits(folder: Path) -> None:
+    for name in oversized.CASES:
+        seconds, megabytes, refusal = _apart(_read, _apart(write_oversized, folder, name))
+        print(f"{name:16}{seconds:6.2f} s{megabytes:6.0f} MB  {refusal or 'READ'}", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in sys.argv[1:] or ("growth", "limits"):
+            {"growth": growth, "limits": limits}[part](Path(scratch))

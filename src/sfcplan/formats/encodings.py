@@ -1,0 +1,100 @@
+"""Which encoding some bytes are in."""
+
+import codecs
+import re
+from collections.abc import Collection
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_ENCODING_BY_MARK = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ENCODING_BY_ZEROS = {
+    rb"[^\0]\0\0\0": "utf-32-le",
+    rb"\0\0\0[^\0]": "utf-32-be",
+    rb"[^\0]\0[^\0]\0": "utf-16-le",
+    rb"\0[^\0]\0[^\0]": "utf-16-be",
+}
+_WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
+_OTHERS = ("cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950")
+_WESTERN_SIGNS = "µ€£°\xa0\u2013\u2014\u2018\u2019\u201c\u201d"
+_UNLIKELY = re.compile(r"(?i:[b-df-hj-np-tv-xz])[šŽ](?![aeiouy])|\w[\u201c\u201d]\w")
+"""What the ö and é of other code pages look like in Windows-1252."""
+_SAMPLE_BYTES = 100_000
+
+
+def unicode_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that zeros between letters show."""
+    marked = [name for mark, name in _ENCODING_BY_MARK.items() if content.startswith(mark)]
+    spaced = [name for zeros, name in _ENCODING_BY_ZEROS.items() if re.match(zeros, content)]
+    return next(iter(marked + spaced), None)
+
+
+def guess_code_page(content: bytes, names: Collection[str]) -> str | None:
+    """The likeliest code page of bytes that are not UTF-8, or None if they are damaged or no text.
+
+    One that spells known names comes first. A detector has too little to go on in a few accented
+    words, so it is asked only when no Western code page gives likely words.
+    """
+    sample = _sample(content)
+    if b"\0" in content or _is_mostly_utf8(sample):
+        return None
+    texts = {page: sample.decode(page, "replace") for page in (*_WESTERN, *_OTHERS)}
+    foreign = [name for name in names if not name.isascii()][:200]
+    hits = {page: sum(name in text for name in foreign) for page, text in texts.items()}
+    likely = [page for page in texts if hits[page] == max(hits.values()) > 0]
+    likely += [page for page in _WESTERN if _looks_western(texts[page])]
+    return next((page for page in likely or _detected(sample) if _fits(content, page)), None)
+
+
+def first_foreign_word(text: str) -> str:
+    """The first word that is not ASCII, by which a person can judge a guess."""
+    first = re.search(r"[^\0-\x7f]", text)
+    around = text[max(0, first.start() - 20) : first.end() + 20] if first else ""
+    words = re.split(r"[ \t\r\n,;:\"'\[\]{}]", around)
+    return next((word for word in words if not word.isascii()), "")
+
+
+def _sample(content: bytes) -> bytes:
+    """The first lines that are not ASCII."""
+    first = re.search(rb"[\x80-\xff]", content)
+    start = max(0, first.start() - 100) if first else 0
+    lines = content[start : start + _SAMPLE_BYTES].splitlines()
+    return b"\n".join(line for line in lines if not line.isascii())
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    foreign = re.findall(r"[^\0-\x7f]", sample.decode("utf-8", "replace"))
+    return 2 * foreign.count("\ufffd") <= len(foreign)
+
+
+def _looks_western(text: str) -> bool:
+    """Whether accents come singly or in pairs, on letters whose case suits the word."""
+    for match in re.finditer(r"[^\0-\x7f]+", text):
+        before = text[match.start() - 1 : match.start()]
+        letters = [sign for sign in match[0] if sign not in _WESTERN_SIGNS]
+        if len(letters) > 2 or not all(
+            sign.isalpha() and sign not in "\u02c6ƒªº" for sign in letters
+        ):
+            return False
+        if before.islower() and any(sign.isupper() for sign in letters):
+            return False
+    return not _UNLIKELY.search(text)
+
+
+def _detected(sample: bytes) -> list[str]:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(sample, cp_isolation=[*_WESTERN, *_OTHERS])
+    return [*(match.encoding for match in matches), _WESTERN[0]]
+
+
+def _fits(content: bytes, page: str) -> bool:
+    try:
+        content.decode(page)
+    except UnicodeDecodeError:
+        return False
+    return True
