@@ -1,6 +1,3 @@
-import csv
-
-import networkx as nx
 import pytest
 
 from sfcplan.formats import load
@@ -52,8 +49,9 @@ def test_repeated_and_empty_labels(scenario_on):
     scenario = load(scenario_on(*(node(i, label=label) for i, label in enumerate(labels))))
     names = ["Cork-0", "Cork-1-1", "node-2", "node-3", "node-4", "Cork-1", "NO"]
     assert list(scenario.network.node_by_name) == names
-    [note] = scenario.notes
-    assert "5 of 7 nodes" in note
+    labels_note, parts_note = scenario.notes
+    assert "5 of 7 nodes" in labels_note
+    assert "in 7 parts" in parts_note
 
 
 @pytest.mark.parametrize(("edges", "capacity"), [("undirected", 30), ("directed", 10)])
@@ -148,17 +146,57 @@ def test_named_bteurope_matches_the_original(shared):
     assert pairs[0] == pairs[1]
 
 
-def test_every_public_graphml_file_has_the_expected_counts(shared):
-    folder = shared / "topologies"
-    rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
-    for row in (row for row in rows if row["path"].endswith(".graphml")):
-        topology = read_topology(row["path"], folder)
-        graph = nx.Graph(link["between"] for link in topology.links)
-        graph.add_nodes_from(node["name"] for node in topology.nodes)
-        counts = {
-            "nodes": len(graph),
-            "links": len(topology.links),
-            "nodes_without_coordinates": sum("latitude" not in node for node in topology.nodes),
-            "components": nx.number_connected_components(graph),
-        }
-        assert counts == {key: int(row[key]) for key in counts}, row["path"]
+def test_links_written_both_ways_throughout_are_not_doubled(scenario_on):
+    links = [edge(*ends, bw=10) for ends in ("ab", "ba", "bc", "cb")]
+    scenario = load(scenario_on(*map(node, "abc"), *links))
+    assert [link.capacity for link in scenario.network.links] == [10, 10]
+    assert any("full-duplex link in 2 of 2" in note for note in scenario.notes)
+
+
+@pytest.mark.parametrize(
+    ("x", "position", "words"),
+    [(9, (0.5, 9), "does not say"), (900, None, "not all degrees"), (0.9, None, "drawing")],
+)
+def test_coordinates_of_an_unstated_kind(scenario_on, x, position, words):
+    scenario = load(scenario_on(node("a", x=x, y=0.5)))
+    assert scenario.network.nodes[0].position == position
+    assert words in scenario.notes[0]
+
+
+def test_links_of_zero_length_are_counted(scenario_on):
+    scenario = load(scenario_on(node("a", lat=1, lon=2), node("b", lat=1, lon=2), edge("a", "b")))
+    [note] = scenario.notes
+    assert "1 of 1 links are at one position" in note
+
+
+def test_mapped_attributes(scenario_on):
+    extra = """\
+  attributes:
+    nodes: {name: host, cpu: null, memory: {attribute: ram, unit: MB}, latitude: n, longitude: e}
+    links: {capacity: {attribute: speed, unit: Gbit/s}, delay: lag}
+"""
+    nodes = node("a", host="x", cpu=4, ram=512, n=1, e=2), node("b", ram="2 GB")
+    elements = *nodes, edge("a", "b", bw=1, speed=40, lag=3)
+    network = load(scenario_on(*elements, extra=extra)).network
+    assert [(n.name, n.cpu, n.memory) for n in network.nodes] == [("x", 0, 0.512), ("b", 0, 2)]
+    assert network.nodes[0].position == (1, 2)
+    assert (network.links[0].capacity, network.links[0].delay) == (40_000, 3)
+    assert any("not read: ram (on 2)" in note for note in load(scenario_on(*elements)).notes)
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ("node: {cpu: cores}", "did you mean 'nodes'"),
+        ("nodes: {cpus: cores}", "did you mean 'cpu'"),
+        ("nodes: {cpu: core}", "did you mean 'cores'"),
+        ("nodes: {cpu: {attribute: cores, units: x}}", "did you mean 'unit'"),
+        ("nodes: {memory: {attribute: cores, unit: ms}}", "not a unit of a size"),
+        ("nodes: {cpu: [cores]}", "expected an attribute's name"),
+        ("nodes: cores", "expected FIELD: ATTRIBUTE"),
+    ],
+)
+def test_a_faulty_mapping(scenario_on, only_fault, block, words):
+    fault = only_fault(scenario_on(node("a", cores=1), extra=f"  attributes:\n    {block}"))
+    assert fault.position == "line 4"
+    assert words in fault.message

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sfcplan.formats.files import file_error, read_text
+from sfcplan.formats.files import file_error, read_any_text
 from sfcplan.formats.topologies.gml_text import Block, parse_gml
 from sfcplan.formats.topologies.names import label_among
 from sfcplan.formats.topologies.raw import (
@@ -26,7 +26,8 @@ _NEEDED = {"node": ("id",), "edge": ("source", "target")}
 
 
 def read_gml(path: Path) -> RawTopology:
-    graphs = parse_gml(read_text(path), str(path)).blocks("graph")
+    text, notes = read_any_text(path)
+    graphs = parse_gml(text, str(path)).blocks("graph")
     if len(graphs) != 1:
         raise file_error(path, "is not GML with one graph [ ... ]; export one network as GML")
     [graph] = graphs
@@ -34,7 +35,8 @@ def read_gml(path: Path) -> RawTopology:
     check_size(path, nodes, edges)
     refuse(_faults(graph, path))
     directed = str(_attributes(graph).get("directed")).lower() in ("1", "true")
-    return RawTopology(str(path), list(map(_node, nodes)), [_link(e, directed) for e in edges])
+    links = [_link(edge, directed) for edge in edges]
+    return RawTopology(str(path), list(map(_node, nodes)), links, notes)
 
 
 def _faults(graph: Block, path: Path) -> Iterator[Fault]:

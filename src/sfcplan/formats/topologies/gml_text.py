@@ -10,6 +10,8 @@ from sfcplan.formats.limits import DEEPEST_NESTING, too_many
 from sfcplan.model.errors import InputError, quoted
 
 MOST_GML_VALUES = 2_000_000
+MOST_AMPERSANDS = 2_000_000
+"""Each may start an entity, and those are slow to replace."""
 
 _GAP = r"\s*+(?:\#[^\n]*+\s*+)*+"
 _ENTRY = re.compile(
@@ -37,6 +39,8 @@ class Block:
 
 
 def parse_gml(text: str, file: str) -> Block:
+    if text.count("&") > MOST_AMPERSANDS:
+        raise file_error(file, too_many("entities", MOST_AMPERSANDS))
     opened = [Block(1)]
     line, counted = 1, 0
     for count, match in enumerate(_ENTRY.finditer(text)):

@@ -88,8 +88,8 @@ def _entry_faults(
         yield Fault(f"{message}, but found {quoted(entry)}", place)
     elif entry is not None and attribute not in present:
         yield Fault(unknown("attribute", attribute, present[:1000]), place)
-    elif unit is not None and (message := _unit_fault(_FIELDS[kind].get(name), unit)):
-        yield Fault(message, (*place, "unit"))
+    elif unit is not None and (cause := _unit_fault(_FIELDS[kind].get(name), unit)):
+        yield Fault(cause, (*place, "unit"))
 
 
 def _unit_fault(meaning: Meaning | None, unit: object) -> str | None:

@@ -9,6 +9,7 @@ from sfcplan.formats.syntax import Document, parse_json, read_document
 from sfcplan.formats.topologies.names import id_text, label_among
 from sfcplan.formats.topologies.raw import (
     RawDemand,
+    RawItem,
     RawLink,
     RawNode,
     RawTopology,
@@ -20,7 +21,7 @@ from sfcplan.model.errors import quoted, unknown
 
 
 def read_node_link(path: Path) -> RawTopology:
-    document = read_document(path, otherwise=parse_json)
+    document = read_document(path, otherwise=parse_json, guess_code_page=True)
     data, key = document.data, _links_key(document)
     check_size(path, data["nodes"], data[key])
     try:
@@ -38,9 +39,11 @@ def read_node_link(path: Path) -> RawTopology:
         for index, link in enumerate(data[key])
     ]
     demands = demands_in(data.get("graph"), str(path))
-    return RawTopology(
-        str(path), nodes, links, demands=demands, find_lines=cache(document.find_lines)
-    )
+    items: list[RawItem] = [*nodes, *links, *demands]
+    places = {item.place for item in items if isinstance(item.place, tuple)}
+    find_lines = cache(lambda: document.lines_of(places))
+    notes = list(document.notes)
+    return RawTopology(str(path), nodes, links, notes, demands=demands, find_lines=find_lines)
 
 
 def demands_in(graph: object, origin: str) -> list[RawDemand]:

@@ -33,9 +33,9 @@ def merge_strands(
 
 def _lists_both_directions(strands: Sequence[Strand]) -> bool:
     """Whether each link has an equal twin the other way. One pair alone is no evidence."""
-    arcs = Counter((s.ends, *sorted(s.fields.items())) for s in strands if len(set(s.ends)) == 2)
-    mirrored = all(arcs[(arc[0][::-1], *arc[1:])] == count for arc, count in arcs.items())
-    return mirrored and len({arc[0] for arc in arcs}) > 2
+    arcs = Counter((*s.ends, frozenset(s.fields.items())) for s in strands if len(set(s.ends)) > 1)
+    mirrored = all(arcs[b, a, fields] == count for (a, b, fields), count in arcs.items())
+    return mirrored and len({arc[:2] for arc in arcs}) > 2
 
 
 def _directions(bundle: Sequence[Strand]) -> list[list[Strand]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sfcplan.formats.files import file_error
 from sfcplan.formats.topologies.attributes import INSTALLED_CAPACITY
 from sfcplan.formats.topologies.raw import RawLink, RawTopology
-from sfcplan.model.errors import unknown
+from sfcplan.model.errors import quoted, unknown
 
 _UNITS = {
     "BITSPERSEC": "bit/s",
@@ -26,6 +26,8 @@ def interpret(raw: RawTopology, unit: str | None) -> RawTopology:
     notes = list(raw.notes)
     if installed and not unit:
         notes.append(f"The file states no unit, so {installed} capacities are taken as Mbit/s.")
+    if unit and unit.upper() != "MBITPERSEC" and raw.demands:
+        notes.append(f"The {len(raw.demands)} demands stay in the file's unit, {quoted(unit)}.")
     if installed < len(links):
         notes.append(
             f"No capacity is installed on {len(links) - installed} of {len(links)} listed links, "

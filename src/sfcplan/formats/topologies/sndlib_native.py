@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from sfcplan.formats.files import file_error, read_text
+from sfcplan.formats.files import file_error, read_any_text
 from sfcplan.formats.limits import too_many
 from sfcplan.formats.topologies.attributes import INSTALLED_CAPACITY
 from sfcplan.formats.topologies.raw import (
@@ -39,7 +39,8 @@ _ENTRIES = {
 
 
 def read_sndlib_native(path: Path) -> RawTopology:
-    sections = _sections(path)
+    content, notes = read_any_text(path)
+    sections = _sections(content, path)
     for name in ("NODES", "LINKS"):
         if name not in sections:
             raise file_error(path, f"has no {name} section; check that it is a whole network file")
@@ -50,12 +51,14 @@ def read_sndlib_native(path: Path) -> RawTopology:
         for line, text in sections.get(name, ())
         if not pattern.fullmatch(text)
     )
+    if "DEMANDS" not in sections:
+        notes.append("The file has no DEMANDS section: it may be cut off.")
     nodes, links, demands = (_entries(sections, name) for name in _ENTRIES)
     raw = RawTopology(
         str(path),
         [RawNode(name, None, {"x": x, "y": y}, line) for line, (name, x, y) in nodes],
         [_link(words, line) for line, words in links],
-        [] if "DEMANDS" in sections else ["The file has no DEMANDS section: it may be cut off."],
+        notes,
         demands=[RawDemand(words[1], words[2], words[4], line) for line, words in demands],
     )
     return interpret(raw, _unit(sections.get("META", [])))
@@ -78,9 +81,9 @@ def _unit(meta: Lines) -> str | None:
     return next((match[1] for match in stated if match), None)
 
 
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
+def _lines(content: str, path: Path) -> Iterator[tuple[int, str]]:
     """The lines that hold more than a comment or the header."""
-    lines = re.split(r"\r\n?|\n", read_text(path), maxsplit=MOST_LINES)
+    lines = content.split("\n", MOST_LINES)
     if len(lines) > MOST_LINES:
         raise file_error(path, too_many("lines", MOST_LINES))
     for number, line in enumerate(lines, 1):
@@ -88,9 +91,9 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
             yield number, text
 
 
-def _sections(path: Path) -> dict[str, Lines]:
+def _sections(content: str, path: Path) -> dict[str, Lines]:
     sections: dict[str, Lines] = {}
-    lines = _lines(path)
+    lines = _lines(content, path)
     for line, text in lines:
         name, bracket, rest = (part.strip() for part in text.partition("("))
         if name not in _SECTIONS:
