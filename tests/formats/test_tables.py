@@ -39,6 +39,8 @@ SAVED = {
     .replace(",40,", ",0.04,")
     .replace("1200.5", "1200.5 Mbps"),
     "unit after title": CSV.replace("max_delay", "max_delay_ms"),
+    "row of units": CSV.replace("\nvoice", "\n,,,Mbit/s,(ms),EUR\nvoice"),
+    "full-width digits": CSV.replace("40", "\uff14\uff10"),
     "arrow": CSV.replace(" > ", "->"),
     "true arrow": CSV.replace(">", "→"),
     "commas": GERMAN.replace(" >", ","),

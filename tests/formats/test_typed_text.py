@@ -25,6 +25,7 @@ def test_a_plan_has_no_notes_so_its_code_page_is_not_guessed(write, only_fault):
     ("text", "suffix"),
     [
         ("$schema: scenario.schema.json\n" + SAMPLE, "yaml"),
+        (SAMPLE.replace("Köln]", "Ko\u0308ln]"), "yaml"),
         (f"---\n{SAMPLE}---\n", "yaml"),
         (SAMPLE.replace("  ", "\xa0\xa0"), "yaml"),
         (SAMPLE.replace("1e3", "1_000"), "yaml"),
@@ -45,6 +46,8 @@ def test_text_as_it_is_typed(write, text, suffix):
         (SAMPLE.replace("voice", "\u201cvoice\u201d"), "s.yaml", "curly quotes"),
         (f"{SAMPLE}---\n{SAMPLE}", "s.yaml", "second document"),
         (JSON.replace('"', "'"), "s.json", "straight double quotes"),
+        (SAMPLE.replace("  ", "\t"), "s.yaml", "line 3: has a tab"),
+        (f"```json\n{JSON}\n```", "s.json", "Markdown fence"),
         (JSON[:-9], "s.json", "ends too soon"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Collection
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -23,6 +24,7 @@ _OTHERS = ("cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", 
 _WESTERN_SIGNS = "µ€£°\xa0\u2013\u2014\u2018\u2019\u201c\u201d"
 _UNLIKELY = re.compile(r"(?i:[b-df-hj-np-tv-xz])[šŽ](?![aeiouy])|\w[\u201c\u201d]\w")
 """What the ö and é of other code pages look like in Windows-1252."""
+_WORD = re.compile(r"[\w\u0300-\u036f\u3099\u309a]+")
 _SAMPLE_BYTES = 100_000
 
 
@@ -56,6 +58,19 @@ def first_foreign_word(text: str) -> str:
     around = text[max(0, first.start() - 20) : first.end() + 20] if first else ""
     words = re.split(r"[ \t\r\n,;:\"'\[\]{}]", around)
     return next((word for word in words if not word.isascii()), "")
+
+
+def with_accents_alike(text: str) -> str:
+    """Compose the accents of each word that the text has both composed and as separate marks."""
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    words = {word[0] for word in _WORD.finditer(text)}
+
+    def alike(word: re.Match[str]) -> str:
+        composed = unicodedata.normalize("NFC", word[0])
+        return composed if composed in words else word[0]
+
+    return _WORD.sub(alike, text)
 
 
 def _sample(content: bytes) -> bytes:

@@ -60,6 +60,8 @@ def _decoded(path: Path, names: Collection[str] | None) -> tuple[str, list[str]]
             f"{quoted(first_foreign_word(text))}. If that is wrong, save the file as UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a")  # the end-of-file mark of DOS
+    if text.startswith("```"):
+        raise file_error(path, "starts with a Markdown fence; remove the ``` lines", 1)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 

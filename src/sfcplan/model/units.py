@@ -17,6 +17,7 @@ SMALLEST = 1e-30
 _LONGEST_TEXT = 1000
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(.*)", re.ASCII | re.S)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ _'\u2019\xa0\u2009\u202f]\d{3})++(?!\d)", re.ASCII)
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
 _TIMES = {
     Decimal("1e-6"): ("ns", "nsec", "nanosecond"),
@@ -24,6 +25,11 @@ _TIMES = {
     Decimal(1): ("ms", "msec", "millisecond"),
     Decimal(1000): ("s", "sec", "second"),
 }
+
+
+def _narrowed(text: str) -> str:
+    """With ASCII for the minus sign and the full-width forms of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_NARROW)
 
 
 def _ungrouped(text: str) -> str:
@@ -99,7 +105,7 @@ class Dimension:
         return float(number) + 0.0  # no negative zero
 
     def _from_text(self, text: str) -> float:
-        match = _QUANTITY.fullmatch(_ungrouped(text.strip().replace("\N{MINUS SIGN}", "-")))
+        match = _QUANTITY.fullmatch(_ungrouped(_narrowed(text).strip()))
         if not match:
             if text.strip().lower().lstrip("+-.") in ("inf", "infinity", "nan"):
                 return math.inf

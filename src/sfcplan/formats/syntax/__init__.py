@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from sfcplan.formats.encodings import with_accents_alike
 from sfcplan.formats.files import file_error, read_any_text, read_text
 from sfcplan.formats.syntax.document import Document
 from sfcplan.formats.syntax.json_text import parse_json
@@ -23,5 +24,5 @@ def read_document(path: Path, otherwise: Parser, *, guess_code_page: bool = Fals
     text, notes = read_any_text(path) if guess_code_page else (read_text(path), [])
     if not text.strip():
         raise file_error(path, "is empty; check that it is the right file, and that it was saved")
-    document = PARSERS.get(path.suffix.lower(), otherwise)(text, str(path))
+    document = PARSERS.get(path.suffix.lower(), otherwise)(with_accents_alike(text), str(path))
     return replace(document, notes=tuple(notes))

@@ -36,10 +36,12 @@ def parse_yaml(text: str, file: str) -> Document:
     return document
 
 
-def _syntax_error(file: str, error: yaml.MarkedYAMLError) -> InputError:
+def _syntax_error(text: str, file: str, error: yaml.MarkedYAMLError) -> InputError:
     line = error.problem_mark.line + 1 if error.problem_mark else None
     if "nesting depth" in (error.problem or ""):  # libyaml looks ahead, and meets its own limit
         return file_error(file, TOO_DEEP, line)
+    if error.problem_mark and text.startswith("\t", error.problem_mark.index):
+        return file_error(file, "has a tab, which YAML does not allow here; use spaces", line)
     context = error.context
     if context and error.context_mark:
         context += f" from line {error.context_mark.line + 1}"
@@ -66,7 +68,7 @@ class _Builder:
             self._next = _Parser(text).get_event
             self.data = self._only_document()
         except yaml.MarkedYAMLError as error:
-            raise _syntax_error(file, error) from None
+            raise _syntax_error(text, file, error) from None
         except ReaderError as error:
             line = text.encode().count(b"\n", 0, error.position) + 1
             message = "holds a control character; save it as UTF-8 text"

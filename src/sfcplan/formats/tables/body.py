@@ -31,10 +31,13 @@ def body_of(grid: Grid, kind: Kind) -> Body:
         raise InputError(grid.place.fault(header.no_header(kind)))
     number, titles = head[start]
     columns = header.columns_of(titles, kind)
+    below = head[start + 1 :]
+    if below and (measured := header.with_units(columns, below[0][1], kind)):
+        columns, below = measured, below[1:]
     if messages := list(header.header_faults(titles, columns, kind)):
         raise InputError(grid.place.fault(message, number) for message in messages)
     rows, left_out = [], head[:start]
-    for row in chain(head[start + 1 :], remaining):
+    for row in chain(below, remaining):
         if row[1] == titles or _is_comment(row[1]):
             left_out.append(row)
         else:
@@ -67,6 +70,8 @@ def _is_total(cells: Sequence[Cell], columns: list[Column], kind: Kind) -> bool:
 def _notes(
     titles: Sequence[Cell], columns: list[Column], rows: list[Row], left_out: list[Row]
 ) -> Iterator[str]:
+    if not rows:
+        yield "there are no rows under the header"
     if strays := header.strays_of(titles, columns):
         yield f"unknown columns are left out: {len(strays)} ({', '.join(map(quoted, strays[:10]))})"
     if left_out:

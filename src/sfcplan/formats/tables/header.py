@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sfcplan.formats.tables.grid import Cell, Row
 from sfcplan.formats.tables.kinds import MONEY, OTHER_TITLES, Content, Kind
@@ -42,6 +42,16 @@ def columns_of(titles: Sequence[Cell], kind: Kind) -> list[Column]:
     if "name" in absent:
         others |= {kind.noun: "name", f"{kind.noun}name": "name"}
     return [*columns, *_matching(titles, others, kind)]
+
+
+def with_units(columns: list[Column], cells: Sequence[Cell], kind: Kind) -> list[Column] | None:
+    """The columns with the units that a row under the header gives, if it holds nothing else."""
+    texts = {c: str(cells[c.index]).strip("()[]- ") for c in columns if c.index < len(cells)}
+    units = {column: text for column, text in texts.items() if text}
+    fit = (u == (c.unit or u) and _is_unit(u, kind.columns[c.field]) for c, u in units.items())
+    if not units or not all(fit):
+        return None
+    return [replace(column, unit=units.get(column, column.unit)) for column in columns]
 
 
 def strays_of(titles: Sequence[Cell], columns: Sequence[Column]) -> list[str]:

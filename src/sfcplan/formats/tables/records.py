@@ -53,7 +53,7 @@ class Table:
             record, causes = self._record(row, readers)
             self.records.append(record)
             for field, cause in _overflow(row, width, longest) or causes:
-                location = (self._kind.key, index, *filter(None, [field]))
+                location = (self._kind.key, index, field) if field else (self._kind.key, index)
                 self.faults.append(self.placed(Fault(cause, location), index))
             if len(self.faults) >= MOST_FAULTS:
                 return
