@@ -37,5 +37,8 @@ def plot_growth(results: Mapping[int, Result], path: Path) -> None:
     for axes, (label, values) in zip(figure.subplots(1, 2), series.items(), strict=True):
         axes.loglog(list(results), values, "o-")
         axes.set(xlabel="Chains", ylabel=label)
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("{x:g}")
         axes.grid(alpha=0.25, which="both")
     figure.savefig(path, dpi=110)

@@ -38,15 +38,16 @@ class Kernel:
         """The kernel runs on other threads, so that this one can report and notice Ctrl-C."""
         run, control = self._run, self.control
         settings = run.seed, run.threads, iterations, construct_only
-        with ThreadPoolExecutor(1) as pool:
+        with ThreadPoolExecutor(2) as pool:
             searching = pool.submit(_search.search, self._data, control, *settings)
+            besides = pool.submit(meanwhile)
             try:
-                meanwhile()
                 while wait([searching], _POLL_SECONDS).not_done and not run.interrupted:
                     stage = "searching" if control.bound is not None else "constructing"
                     run.report(Progress(stage, control.done, control.gain, control.bound))
             finally:
                 control.stop()
+            besides.result()
             return to_solution(self._problem.requests, searching.result())
 
 

@@ -17,7 +17,7 @@ from sfcplan.solvers.uses import heaviest_instances, spare_wait, usable
 
 MOST_CHAINS = 500
 _MOST_PACKINGS = 2000
-_SHARE_OF_TIME = 0.3
+_SHARE_OF_TIME, _MOST_SECONDS = 0.3, 1.0
 
 
 def whole_instance_bound(problem: Problem, run: Run, *, repeatable: bool) -> float:
@@ -38,7 +38,9 @@ def whole_instance_bound(problem: Problem, run: Run, *, repeatable: bool) -> flo
         program.add_row({column: -n for column, n in supply.items()} | {count: 1.0}, upper=0.0)
     program.add_row(traffic, upper=0.0)
     left = run.remaining()
-    return integer_bound(program, None if repeatable or left is None else _SHARE_OF_TIME * left)
+    return integer_bound(
+        program, None if repeatable or left is None else min(_MOST_SECONDS, _SHARE_OF_TIME * left)
+    )
 
 
 def _add_chains(
