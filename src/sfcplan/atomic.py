@@ -6,8 +6,13 @@ import shutil
 from pathlib import Path
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Replace `path` with `content` (UTF-8 if text), creating its folder if need be."""
+def write_atomically(
+    path: str | os.PathLike[str], content: str | bytes, *, replace: bool = True
+) -> None:
+    """Write `content` (UTF-8 if text) to `path`, creating its folder if need be.
+
+    Without `replace`, an existing file is kept and `FileExistsError` is raised.
+    """
     data = content.encode() if isinstance(content, str) else content
     if Path(path).is_char_device() or Path(path).is_fifo():
         Path(path).write_bytes(data)  # /dev/null or a pipe must not be replaced
@@ -20,6 +25,8 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        if not replace:
+            target.touch(exist_ok=False)  # claim the name
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

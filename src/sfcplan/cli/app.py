@@ -9,10 +9,17 @@ from typing import Annotated
 import typer
 
 import sfcplan
-from sfcplan.cli import solve, study, verify
+from sfcplan.cli import init, inspect, solve, study, verify
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
-COMMANDS: list[Callable[..., None]] = [solve.solve, verify.verify, study.study]
+COMMANDS: list[Callable[..., None]] = [
+    init.init,
+    inspect.inspect,
+    solve.solve,
+    verify.verify,
+    study.study,
+    init.schema,
+]
 
 app = typer.Typer(
     help=sfcplan.__doc__,

@@ -1,0 +1,130 @@
+"""What can be said about a scenario without solving it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sfcplan.evaluation.alone import EmptyNetwork
+from sfcplan.evaluation.violation import TOLERANCE
+from sfcplan.model import Chain, Network, Scenario
+from sfcplan.model.network import RESOURCES
+
+_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
+_TIGHTEST_ENDS = 3
+
+
+@dataclass(frozen=True)
+class Need:
+    """A lower bound on what serving all the chains takes of one resource."""
+
+    resource: str
+    needed: float
+    available: float | None
+    unit: str
+
+
+@dataclass(frozen=True)
+class Unservable:
+    name: str
+    reason: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Inspection:
+    name: str
+    nodes: int
+    hosts: int
+    links: int
+    components: int
+    functions: int
+    chains: int
+    assumptions: list[str]
+    demand: list[Need]
+    """Tightest first."""
+    unservable: list[Unservable]
+
+
+def inspect_scenario(scenario: Scenario) -> Inspection:
+    network, unservable, servable = scenario.network, [], []
+    empty = EmptyNetwork(scenario)
+    for chain in scenario.chains:
+        if obstacle := empty.obstacle(chain):
+            unservable.append(Unservable(chain.name, *obstacle))
+        else:
+            servable.append(chain)
+    needs = [*_node_needs(scenario, servable), *_link_needs(scenario, servable)] if servable else []
+    return Inspection(
+        name=scenario.name,
+        nodes=len(network.nodes),
+        hosts=sum(node.cpu > 0 for node in network.nodes),
+        links=len(network.links),
+        components=len(components(network)),
+        functions=len(scenario.functions),
+        chains=len(scenario.chains),
+        assumptions=scenario.assumptions,
+        demand=sorted(needs, key=_tightness, reverse=True),
+        unservable=unservable,
+    )
+
+
+def components(network: Network) -> list[list[str]]:
+    """The connected parts, each in the network's order of nodes."""
+    from networkx.utils import UnionFind
+
+    sets, parts = UnionFind(), defaultdict(list)
+    for link in network.links:
+        sets.union(*link.between)
+    for node in network.nodes:
+        parts[sets[node.name]].append(node.name)
+    return list(parts.values())
+
+
+def _tightness(need: Need) -> float:
+    return need.needed / need.available if need.available else 0.0
+
+
+def _total(amounts: Sequence[float | None], factor: float = 1.0) -> float | None:
+    return None if None in amounts else factor * math.fsum(amount or 0.0 for amount in amounts)
+
+
+def _node_needs(scenario: Scenario, chains: Sequence[Chain]) -> Iterator[Need]:
+    usable, functions = scenario.model.max_utilisation, scenario.function_by_name
+    loads: dict[str, float] = defaultdict(float)
+    for chain in chains:
+        for name, rate in zip(chain.functions, scenario.rates_along(chain), strict=False):
+            loads[name] += rate
+    counts = {
+        name: math.ceil(load / (usable * functions[name].rate) * (1 - TOLERANCE))
+        for name, load in loads.items()
+    }
+    hosts = [node for node in scenario.network.nodes if node.cpu > 0]
+    for resource in RESOURCES:
+        if needed := sum(count * getattr(functions[f], resource) for f, count in counts.items()):
+            available = _total([getattr(node, resource) for node in hosts])
+            yield Need(resource, needed, available, _UNITS[resource])
+    yield Need(
+        "hypervisors", sum(loads.values()), _total([n.rate for n in hosts], usable), "Mbit/s"
+    )
+    for name, count in counts.items():
+        yield Need(f"instances of {name}", count, functions[name].max_instances, "")
+
+
+def _link_needs(scenario: Scenario, chains: Sequence[Chain]) -> list[Need]:
+    """The nodes whose own traffic comes nearest to filling their links."""
+    capacities: dict[str, list[float | None]] = defaultdict(list)
+    for (tail, _), link in scenario.network.link_by_arc.items():
+        capacities[tail].append(link.capacity)
+    traffic: dict[tuple[str, str], float] = defaultdict(float)
+    for chain in chains:
+        if chain.source is not None and chain.destination not in (None, chain.source):
+            least = min(scenario.hop_bandwidths(chain))
+            traffic["out of", chain.source] += least
+            traffic["into", str(chain.destination)] += least
+    usable = scenario.model.max_utilisation
+    needs = [
+        Need(f"links {way} {node}", rate, _total(capacities[node], usable), "Mbit/s")
+        for (way, node), rate in traffic.items()
+    ]
+    return sorted(filter(_tightness, needs), key=_tightness, reverse=True)[:_TIGHTEST_ENDS]

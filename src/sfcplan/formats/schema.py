@@ -1,0 +1,59 @@
+"""The JSON Schema of a scenario file, generated from the records.
+
+It checks keys and shapes, for editors. Units and references are checked on loading.
+"""
+
+import copy
+from typing import Any
+
+from sfcplan.model import Scenario
+
+Schema = dict[str, Any]
+_QUANTITY = {"type": "string", "pattern": r"^\s*(\+?[0-9.]|[Uu]nlimited)"}
+_TABLE = {"type": "string", "description": "The path of a CSV, TSV or XLSX table."}
+
+
+def scenario_schema() -> Schema:
+    schema: Schema = _as_typed(Scenario.model_json_schema())
+    records = schema["$defs"]
+    network = records["Network"]["properties"]
+    for holder, keys in (
+        (network, ("nodes", "links")),
+        (schema["properties"], ("functions", "chains")),
+    ):
+        for key in keys:
+            holder[key] = {"anyOf": [holder[key], _TABLE, {"type": "null"}]}
+    network["topology"] = {
+        "type": "string",
+        "description": "A topology file, zoo:NAME or sndlib:NAME.",
+    }
+    network["attributes"] = {
+        "type": "object",
+        "description": "Which attributes of the topology file give which fields.",
+    }
+    network["node_defaults"] = _defaults(records["Node"], "name")
+    network["link_defaults"] = _defaults(records["Link"], "between")
+    schema["properties"]["$schema"] = {"type": "string"}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _as_typed(schema: Any) -> Any:
+    """Widen each number to text with a unit, and each name to a number."""
+    if isinstance(schema, list):
+        return [_as_typed(part) for part in schema]
+    if not isinstance(schema, dict):
+        return schema
+    schema = {key: _as_typed(part) for key, part in schema.items()}
+    if "const" in schema or "enum" in schema:
+        return schema
+    if schema.get("type") == "string":
+        return schema | {"type": ["string", "number"]}
+    if schema.get("type") in ("number", "integer"):
+        return schema | _QUANTITY | {"type": [schema["type"], "string"]}
+    return schema
+
+
+def _defaults(record: Schema, identity: str) -> Schema:
+    defaults = copy.deepcopy(record)
+    del defaults["properties"][identity], defaults["required"]
+    return defaults | {"description": "Fields for whatever does not state them."}

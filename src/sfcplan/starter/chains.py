@@ -1,0 +1,86 @@
+"""Sample chains, between a topology's demands or random pairs of nodes."""
+
+import random
+import statistics
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
+from typing import NamedTuple
+
+from sfcplan.evaluation.distances import Distances
+from sfcplan.evaluation.inspection import components
+from sfcplan.formats.topologies import Demand
+from sfcplan.model import Chain, Scenario
+from sfcplan.starter.sizes import MAX_UTILISATION, Sizes, rounded
+
+
+class Service(NamedTuple):
+    functions: tuple[str, ...]
+    rate: float
+    """In typical rates."""
+    stretch: float
+    """The limit, as a multiple of the delay on the fastest path through busy instances."""
+
+
+SERVICES = {
+    "web": Service(("nat", "firewall", "monitor"), 1.0, 3.0),
+    "voice": Service(("nat", "firewall"), 0.3, 1.5),
+    "video": Service(("nat", "firewall", "optimiser"), 1.5, 2.0),
+    "office": Service(("firewall", "ids", "monitor"), 0.8, 2.5),
+}
+
+
+def sample_chains(
+    scenario: Scenario, sizes: Sizes, demands: Sequence[Demand], count: int, seed: int
+) -> list[Chain]:
+    """`scenario` has the network with its defaults, and the catalogue."""
+    rng, distances = random.Random(seed), Distances(scenario)
+    pairs = islice(_from_demands(scenario, demands, rng) or _at_random(scenario, rng), count)
+    chains = []
+    for number, (source, destination, weight) in enumerate(pairs, 1):
+        kind = rng.choice(list(SERVICES))
+        service = SERVICES[kind]
+        rate = rounded(sizes.typical_rate * service.rate * weight)
+        start, end = distances.index[source], distances.index[destination]
+        functions = [scenario.function_by_name[name] for name in service.functions]
+        spare = (function.rate * (1 - MAX_UTILISATION) for function in functions)
+        delay = distances.delays(start)[end] + sum(scenario.model.packet_kbit / s for s in spare)
+        # Most chains pay only by sharing instances; the first pays for its own.
+        share = 1.5 if number == 1 else rng.uniform(0.2, 0.6) + 0.2 * rate / sizes.typical_rate
+        running = sum(function.cost for function in functions) + sizes.node_defaults["cost"]
+        chains.append(
+            Chain(
+                name=f"{kind}-{number}",
+                functions=service.functions,
+                source=source,
+                destination=destination,
+                rate=rate,
+                revenue=rounded(share * running + 2 * rate * distances.prices(start)[end]),
+                max_delay=rounded(service.stretch * delay),
+            )
+        )
+    return chains
+
+
+Pairs = Iterator[tuple[str, str, float]]
+
+
+def _from_demands(
+    scenario: Scenario, demands: Sequence[Demand], rng: random.Random
+) -> Pairs | None:
+    """Demands keep their proportions, within what one instance can take."""
+    part_of = {node: i for i, part in enumerate(components(scenario.network)) for node in part}
+    usable = [d for d in demands if d.rate > 0 and part_of[d.source] == part_of[d.destination]]
+    if not usable:
+        return None
+    rng.shuffle(usable)
+    usual = statistics.median(demand.rate for demand in usable)
+    return cycle((d.source, d.destination, min(4.0, max(0.1, d.rate / usual))) for d in usable)
+
+
+def _at_random(scenario: Scenario, rng: random.Random) -> Pairs:
+    parts = components(scenario.network)
+    weights = [len(part) * (len(part) - 1) or 1e-9 for part in parts]
+    while True:
+        (part,) = rng.choices(parts, weights)
+        source, destination = rng.sample(part, 2) if len(part) > 1 else part * 2
+        yield source, destination, rng.uniform(0.4, 1.6)

@@ -1,0 +1,63 @@
+"""A sample catalogue and defaults, scaled to whatever capacities the topology states."""
+
+import statistics
+from dataclasses import dataclass
+from typing import Any
+
+from sfcplan.model import Function, Network
+
+MAX_UTILISATION = 0.9
+_TYPICAL_RATE = 100.0
+_CHAINS_ON_A_LINK = 25
+_CORES_ON_A_NODE = 64.0
+# Name: cores, rate in typical chains, licence. Each core comes with 2 GB of memory.
+_CATALOGUE = {
+    "nat": (2, 20, 120),
+    "firewall": (4, 15, 400),
+    "monitor": (2, 24, 150),
+    "ids": (8, 10, 700),
+    "optimiser": (4, 10, 450),
+}
+
+
+def rounded(value: float) -> float:
+    """To the three digits that a person would type."""
+    return float(f"{value:.3g}")
+
+
+@dataclass(frozen=True)
+class Sizes:
+    typical_rate: float
+    """Of one chain."""
+    node_defaults: dict[str, Any]
+    link_defaults: dict[str, Any]
+    functions: tuple[Function, ...]
+
+
+def sizes_for(network: Network) -> Sizes:
+    capacities = [link.capacity for link in network.links if link.capacity]
+    rate = _TYPICAL_RATE
+    if capacities:
+        rate = rounded(min(rate, statistics.median_low(capacities) / _CHAINS_ON_A_LINK))
+    cores = [node.cpu for node in network.nodes if node.cpu]
+    scale = min(1.0, statistics.median_low(cores) / (_CORES_ON_A_NODE / 2)) if cores else 1.0
+    memories = [node.memory for node in network.nodes if node.memory]
+    memory_scale = min(1.0, statistics.median_low(memories) / _CORES_ON_A_NODE) if memories else 1.0
+    functions = [
+        Function(
+            name=name,
+            cpu=rounded(cpu * scale),
+            memory=rounded(2 * cpu * memory_scale),
+            rate=rounded(chains * rate),
+            cost=cost,
+        )
+        for name, (cpu, chains, cost) in _CATALOGUE.items()
+    ]
+    node_defaults = {
+        "cpu": _CORES_ON_A_NODE,
+        "memory": 256,
+        "rate": rounded(400 * rate),
+        "cost": 500,
+    }
+    link_defaults = {"capacity": rounded(100 * rate), "price": rounded(20 / rate)}
+    return Sizes(rate, node_defaults, link_defaults, tuple(functions))
