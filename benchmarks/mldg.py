@@ -4,10 +4,8 @@ Run as `python -m benchmarks.mldg`.
 """
 
 import time
-from collections.abc import Sequence
 
 import highspy
-from numpy.typing import ArrayLike
 
 import sfcplan
 from benchmarks.harness import load, peak_megabytes, references
@@ -16,7 +14,7 @@ from sfcplan.solvers import mldg
 from sfcplan.solvers.mldg.placement import place_instances
 from sfcplan.solvers.mldg.solver import map_chains
 from sfcplan.solvers.problem import Problem
-from sfcplan.solvers.programs.highs import Point, Simplex
+from sfcplan.solvers.programs.highs import Simplex
 from sfcplan.solvers.programs.linear import Program
 from sfcplan.solvers.run import Run
 
@@ -65,35 +63,6 @@ class ColdTwin(Simplex):
         return super().optimise()
 
 
-class Forgetful(Simplex):
-    """Starts each step on a new model: the decisions stay, the basis and the cuts do not."""
-
-    def __init__(self, program: Program, run: Run) -> None:
-        super().__init__(program, run)
-        self.program, self.changed = program, False
-
-    def set_bounds(self, columns: Sequence[int], lower: ArrayLike, upper: ArrayLike) -> None:
-        super().set_bounds(columns, lower, upper)
-        self.changed = True
-
-    def solve(self) -> Point | None:
-        if self.changed:
-            old, self.changed = self.highs.getLp(), False
-            super().__init__(self.program, self.run)
-            super().set_bounds(range(old.num_col_), old.col_lower_, old.col_upper_)
-        return super().solve()
-
-
-def print_from_scratch(problem: Problem, retry: bool, warm_seconds: float) -> None:
-    run = Run(time_limit=COLD_CUT_OFF * warm_seconds)
-    placements = place_instances(problem, mldg.DEFAULT_THETA)
-    solution = map_chains(problem, placements, run, retry=retry, simplex=Forgetful)
-    cut_off = " (cut off)" if solution.note else ""
-    print(
-        f"  from scratch {run.elapsed():.1f} s{cut_off}, {run.elapsed() / warm_seconds:.1f} times"
-    )
-
-
 def time_warm(problem: Problem, retry: bool) -> float:
     run = Run()
     mldg.solve(problem, run, retry=retry)
@@ -127,7 +96,6 @@ def main() -> None:
     print(f"{TIMED}: peak memory {peak_megabytes():.0f} MB")
     for retry, seconds in warm.items():
         print_cold(problem, retry, seconds)
-        print_from_scratch(problem, retry, seconds)
     print()
     print_gains()
 
