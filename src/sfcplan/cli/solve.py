@@ -22,6 +22,9 @@ def solve(
         str, typer.Option(metavar="NAME", help="search, greedy, mldg, exact, dcsm or absa.")
     ] = "search",
     out: Annotated[Path | None, typer.Option(metavar="PLAN", help="Save the plan here.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the HTML report.")
+    ] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Return the best plan after S seconds.")
     ] = None,
@@ -56,6 +59,9 @@ def solve(
 
     arguments.check_output(out, source)
     arguments.check_output(write_model, source)
+    arguments.check_output(report, source)
+    if out is not None and report is not None and out.absolute() == report.absolute():
+        raise sfcplan.InputError(f"{out}: is given for both --out and --report; name two files")
     scenario = arguments.load_scenario(source)
     options = {
         "iterations": iterations,
@@ -79,6 +85,8 @@ def solve(
         )
     if out is not None:
         plan.save(out)
+    if report is not None:
+        sfcplan.write_report(scenario, plan, report)
     if plan.solver.note:
         tell("note", plan.solver.note)
     if as_json:
@@ -86,6 +94,8 @@ def solve(
     else:
         print_summary(scenario, plan)
         say(f"\nSaved the plan to {out}" if out else "\nAdd --out plan.json to save the plan.")
+        if report is not None:
+            say(f"Saved the report to {report}")
     if plan.status == "incomplete":
         tell("error", "the plan is incomplete: it leaves out a required chain")
         raise typer.Exit(FAILED)

@@ -9,10 +9,18 @@ from sfcplan.evaluation.delays import ChainDelay, measure_delays
 from sfcplan.evaluation.loads import Loads, measure_loads
 from sfcplan.evaluation.structure import check_structure
 from sfcplan.evaluation.violation import Violation
-from sfcplan.model import Plan, Scenario
+from sfcplan.model import InputError, Plan, Scenario
 
 STATED_TOLERANCE = 1e-6
 """Relative, on the figures that a plan states about itself."""
+_MISFITS = (
+    "unknown-name",
+    "repeated-name",
+    "undecided-chain",
+    "wrong-functions",
+    "broken-route",
+    "shares",
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,24 @@ def verify(scenario: Scenario, plan: Plan) -> Evaluation:
     """Judge the plan's decisions, and also any gain, delays and bound that it states."""
     truth = evaluate(scenario, plan)
     return replace(truth, violations=[*truth.violations, *_misstatements(plan, truth)])
+
+
+def require_match(scenario: Scenario, plan: Plan) -> Evaluation:
+    """Evaluate a plan, or raise `InputError` if its names and routes are not this scenario's.
+
+    A plan that only breaks limits does belong, and comes back with its violations.
+    """
+    truth = evaluate(scenario, plan)
+    if misfits := [violation for violation in truth.violations if violation.kind in _MISFITS]:
+        made_for = (
+            "" if plan.scenario in (None, scenario.name) else f" (it names {plan.scenario!r})"
+        )
+        more = f" and {len(misfits) - 1:,} more such faults" if misfits[1:] else ""
+        raise InputError(
+            f"the plan{made_for} does not belong to scenario {scenario.name!r}: {misfits[0]}{more}; "
+            "give the scenario that it was made for, or solve this one again"
+        )
+    return truth
 
 
 def _misstatements(plan: Plan, truth: Evaluation) -> Iterator[Violation]:

@@ -4,15 +4,18 @@ Only the decisions are needed. The figures are derived, and are None in a plan t
 Unknown keys are ignored, so that plans from other tools can be read.
 """
 
+import hashlib
 import json
 import os
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from sfcplan.atomic import write_atomically
 from sfcplan.model.fields import Name
 from sfcplan.model.record import Record
+from sfcplan.model.scenario import Scenario
+from sfcplan.model.tables import Row, plan_tables
 
 PLAN_FORMAT = 1
 Status = Literal["optimal", "feasible", "incomplete"]
@@ -95,6 +98,37 @@ class Plan(Record):
     instances: tuple[Instance, ...] = Field(default=(), repr=False)
     chains: tuple[AcceptedChain, ...] = Field(default=(), repr=False)
     rejected: tuple[RejectedChain, ...] = Field(default=(), repr=False)
+
+    _made_for: Scenario | None = PrivateAttr(None)
+
+    def __eq__(self, other: object) -> bool:
+        """Plans are equal by what they would save."""
+        return isinstance(other, Plan) and dict(self) == dict(other)
+
+    def drawn_on(self, scenario: Scenario) -> "Plan":
+        """The same plan, which then shows its map in a notebook. `solve` does this itself."""
+        plan = self.model_copy()
+        plan._made_for = scenario
+        return plan
+
+    def _repr_html_(self) -> str:
+        from sfcplan.notebook import plan_html
+
+        return plan_html(self, self._made_for)
+
+    def tables(self) -> dict[str, list[Row]]:
+        """Rows of `instances`, `chains`, `routes` and `rejected`, each ready for pandas."""
+        return plan_tables(self)
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint of the decisions alone."""
+        instances = sorted((i.name, i.function, i.node) for i in self.instances)
+        chains = sorted(
+            (c.name, c.instances, [[(p.path, p.share) for p in route] for route in c.routes])
+            for c in self.chains
+        )
+        return hashlib.sha256(json.dumps([instances, chains]).encode()).hexdigest()[:16]
 
     @property
     def status(self) -> str | None:

@@ -140,6 +140,11 @@ class Scenario(ClosedRecord):
         if chain.percentile is not None and not exact_queues:
             yield "percentile", "needs queuing: true and hypervisor: per-function in the model"
 
+    def _repr_html_(self) -> str:
+        from sfcplan.notebook import scenario_html
+
+        return scenario_html(self)
+
     @cached_property
     def function_by_name(self) -> dict[str, Function]:
         return {function.name: function for function in self.functions}

@@ -44,7 +44,7 @@ def solve(
         plan = checked_plan(scenario, solution, solver)
     stated = {key: str(v) if isinstance(v, Path) else v for key, v in options.items()}
     info = plan.solver.replace(seed=run.seed, seconds=round(run.elapsed(), 3), options=stated)
-    return plan.replace(solver=info)
+    return plan.replace(solver=info).drawn_on(scenario)
 
 
 def checked_plan(scenario: Scenario, solution: Solution, solver: str) -> Plan:

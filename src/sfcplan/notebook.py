@@ -1,0 +1,46 @@
+"""What a notebook shows for a scenario and a plan."""
+
+from collections.abc import Mapping
+from html import escape
+
+from sfcplan.model import Plan, Scenario
+from sfcplan.model.units import format_money, format_rate
+
+
+def scenario_html(scenario: Scenario) -> str:
+    network = scenario.network
+    hosts = sum(node.cpu > 0 for node in network.nodes)
+    traffic = format_rate(sum(chain.rate for chain in scenario.chains))
+    rows = {
+        "Network": f"{len(network.nodes):,} nodes ({hosts:,} with CPU), {len(network.links):,} links",
+        "Functions": ", ".join(function.name for function in scenario.functions[:12])
+        + ", ..." * (len(scenario.functions) > 12),
+        "Chains": f"{len(scenario.chains):,}, carrying {traffic}",
+        "Assumed": " ".join(scenario.assumptions),
+    }
+    return _summary(f"Scenario {scenario.name}", rows)
+
+
+def plan_html(plan: Plan, scenario: Scenario | None) -> str:
+    """With its map, if the scenario is known."""
+    rows = {
+        "Status": plan.status or "",
+        "Gain": "" if plan.gain is None else format_money(plan.gain),
+        "Gap": "" if plan.gap is None else f"at most {plan.gap:.2%} below the best possible",
+        "Accepted": f"{len(plan.chains):,} of {len(plan.chains) + len(plan.rejected):,} chains",
+        "Running": f"{len(plan.instances):,} instances",
+    }
+    summary = _summary(f"Plan for {plan.scenario}" if plan.scenario else "Plan", rows)
+    if scenario is None:
+        return summary
+    from sfcplan.report import map_svg
+
+    return summary + map_svg(scenario, plan)
+
+
+def _summary(title: str, rows: Mapping[str, str]) -> str:
+    left = 'style="text-align: left"'
+    cells = (
+        f"<tr><th {left}>{key}</th><td {left}>{escape(v)}</td></tr>" for key, v in rows.items() if v
+    )
+    return f"<p><b>{escape(title)}</b></p><table>{''.join(cells)}</table>"
