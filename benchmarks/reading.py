@@ -20,7 +20,8 @@ from sfcplan.formats import load, load_plan
 from sfcplan.model import InputError
 
 SIZES = (10_000, 100_000)
-REPEATS = {"json": 3, "csv": 3, "xlsx": 1, "yaml": 1}
+REPEATS = {"json": 7, "csv": 7, "xlsx": 1, "yaml": 1}
+"""The median counts: the fastest of several runs would favour the short ones."""
 MEMORY_CAP = 4 * 10**9
 NODES = [f"n{index}" for index in range(500)]
 FUNCTIONS = ["nat", "firewall", "ids", "proxy", "cache"]
@@ -95,13 +96,12 @@ def _apart(work: Any, *arguments: object) -> Any:
 def growth(folder: Path) -> None:
     print("| Format | 10,000 chains | 100,000 chains | Time ratio | Memory ratio |")
     for suffix, repeats in REPEATS.items():
-        readings: list[Reading] = []
-        for count in SIZES:
-            path = _apart(_write_sound, folder, count, suffix)
-            readings.append(min(_apart(_read, path) for _ in range(repeats)))
-            if readings[-1].refusal:
-                raise RuntimeError(readings[-1].refusal)
+        paths = [_apart(_write_sound, Path(tempfile.mkdtemp(dir=folder)), n, suffix) for n in SIZES]
+        rounds = [[_apart(_read, path) for path in paths] for _ in range(repeats)]
+        readings = [sorted(runs)[repeats // 2] for runs in zip(*rounds, strict=True)]
         few, many = readings
+        if refusal := few.refusal or many.refusal:
+            raise RuntimeError(refusal)
         figures = " | ".join(f"{r.seconds:.2f} s, {r.megabytes:.0f} MB" for r in readings)
         ratios = f"{many.seconds / few.seconds:.1f} | {many.megabytes / few.megabytes:.1f}"
         print(f"| {suffix.upper()} | {figures} | {ratios} |", flush=True)

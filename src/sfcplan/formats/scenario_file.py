@@ -1,6 +1,9 @@
 """The scenario file."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +31,19 @@ def load(source: str | os.PathLike[str]) -> Scenario:
     return read_scenario(source)[0]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects that stay, which the collector would scan many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_scenario(source: str | os.PathLike[str]) -> tuple[Scenario, NetworkSection]:
     """The scenario, and the section that its network was made from."""
     path = _path_of(source)
