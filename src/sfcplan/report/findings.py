@@ -1,0 +1,71 @@
+"""What the page may claim about a plan. Only the solver's bound is taken on trust."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from sfcplan.evaluation import Evaluation, Violation, require_match, verify, with_figures
+from sfcplan.evaluation.utilisation import Utilisation, utilisations
+from sfcplan.model import Plan, RejectedChain, Scenario
+from sfcplan.model.units import format_rate
+
+_BOTTLENECKS_OF_A_KIND = 5
+_SIZE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
+
+
+@dataclass(frozen=True)
+class Findings:
+    plan: Plan
+    """With its true gain and reasons, and no bound if that is in doubt."""
+    figures: Evaluation
+    misstatements: list[Violation]
+    bottlenecks: dict[str, list[Utilisation]]
+
+    @property
+    def verdict(self) -> str:
+        kinds = {violation.kind for violation in self.figures.violations}
+        if not kinds:
+            return "valid"
+        return "incomplete" if kinds == {"required-chain"} else "invalid"
+
+    @property
+    def money(self) -> dict[str, float]:
+        return {
+            "Revenue": self.figures.revenue,
+            "Licences": self.figures.licence_cost,
+            "Nodes": self.figures.node_cost,
+            "Bandwidth": self.figures.bandwidth_cost,
+        }
+
+    @property
+    def reasons(self) -> list[tuple[str, int]]:
+        return Counter(chain.reason for chain in self.plan.rejected if chain.reason).most_common()
+
+
+def examine(scenario: Scenario, plan: Plan) -> Findings:
+    figures = require_match(scenario, plan)
+    misstatements = [v for v in verify(scenario, plan).violations if v.kind == "misstated"]
+    if all(violation.kind == "required-chain" for violation in figures.violations):
+        plan = with_figures(scenario, plan, figures)
+    else:  # a reason describes the room left by a plan that keeps its limits
+        unexplained = tuple(RejectedChain(name=chain.name) for chain in plan.rejected)
+        plan = plan.replace(rejected=unexplained)
+    if misstatements or not figures.valid:
+        plan = plan.replace(bound=None)
+    return Findings(plan, figures, misstatements, _bottlenecks(scenario, plan, figures))
+
+
+def _bottlenecks(
+    scenario: Scenario, plan: Plan, figures: Evaluation
+) -> dict[str, list[Utilisation]]:
+    groups: dict[str, list[Utilisation]] = {"Links": [], "Instances": [], "Nodes": []}
+    for row in utilisations(scenario, plan, figures.loads):
+        group = groups[{"link": "Links", "instance": "Instances"}.get(row.kind, "Nodes")]
+        if len(group) < _BOTTLENECKS_OF_A_KIND:
+            group.append(row)
+    return groups
+
+
+def amounts(row: Utilisation) -> str:
+    if unit := _SIZE_UNITS.get(row.kind):
+        return f"{row.used:,g} of {row.capacity:,g} {unit}"
+    return f"{format_rate(row.used)} of {format_rate(row.capacity)}"

@@ -1,0 +1,80 @@
+"""Fill the templates. Everything that a user wrote is escaped."""
+
+import base64
+import hashlib
+import os
+from importlib import resources
+from typing import Any
+
+from sfcplan import __version__
+from sfcplan.atomic import write_atomically
+from sfcplan.evaluation import require_match
+from sfcplan.model import Plan, Scenario
+from sfcplan.model.units import format_money
+from sfcplan.report.findings import amounts, examine
+from sfcplan.report.network_map import draw_map
+from sfcplan.report.rows import page_rows
+
+_STYLES = ("page", "tables", "bars", "map")
+_SCRIPTS = ("format", "table", "columns", "view", "route", "chosen", "main")
+
+
+def write_report(
+    scenario: Scenario,
+    plan: Plan,
+    path: str | os.PathLike[str],
+    simulation: None = None,
+) -> None:
+    """Write the plan as one HTML page that needs no network.
+
+    Raises `InputError` if the plan is not for this scenario, or the simulation not of this plan.
+    """
+    findings = examine(scenario, plan)
+    network_map = draw_map(scenario.network, findings.figures.loads)
+    rows = page_rows(scenario, findings, network_map.layout)
+    script = _joined("scripts/{}.js", _SCRIPTS)
+    page = _render(
+        "page.html",
+        scenario=scenario,
+        findings=findings,
+        simulation=simulation,
+        map=network_map,
+        rows=rows,
+        style=_joined("styles/{}.css", _STYLES),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+    write_atomically(path, page)
+
+
+def map_svg(scenario: Scenario, plan: Plan) -> str:
+    """The report's map with its legend, as an SVG element that needs no script or style sheet."""
+    loads = require_match(scenario, plan).loads
+    return _render("still.svg", scenario=scenario, map=draw_map(scenario.network, loads)).strip()
+
+
+def _joined(pattern: str, names: tuple[str, ...]) -> str:
+    folder = resources.files("sfcplan.report")
+    return "\n".join((folder / pattern.format(name)).read_text("utf-8") for name in names)
+
+
+def _render(template: str, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sfcplan.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(
+        money=format_money, number="{:,}".format, counted=_counted, amounts=amounts
+    )
+    return environment.get_template(template).render(values)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

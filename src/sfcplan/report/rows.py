@@ -1,0 +1,114 @@
+"""The records that the page's scripts read. Chains name nodes and instances by index, for size."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from sfcplan.evaluation.delays import queue_wait
+from sfcplan.model import Scenario
+from sfcplan.report.findings import Findings
+from sfcplan.report.layout import Layout
+from sfcplan.report.usage import link_loads, node_shares, share
+
+Row = dict[str, object]
+
+
+def page_rows(scenario: Scenario, findings: Findings, layout: Layout) -> dict[str, list[Row]]:
+    return {
+        "nodes": list(_nodes(scenario, findings, layout)),
+        "links": list(_links(scenario, findings)),
+        "instances": list(_instances(scenario, findings)),
+        "chains": list(_chains(scenario, findings)),
+        "rejected": list(_rejected(scenario, findings)),
+    }
+
+
+def short(value: float | None) -> float | str | None:
+    """Six digits. JSON has no infinity, so that goes as text which JavaScript reads as a number."""
+    if value is None:
+        return None
+    return float(f"{value:.6g}") if math.isfinite(value) else "Infinity"
+
+
+def _nodes(scenario: Scenario, findings: Findings, layout: Layout) -> Iterator[Row]:
+    loads = findings.figures.loads
+    running = Counter(instance.node for instance in findings.plan.instances)
+    for node in scenario.network.nodes:
+        shares = node_shares(node, loads) if node.cpu else {}
+        yield {
+            "name": node.name,
+            "at": layout.positions[node.name],
+            "cores": node.cpu,
+            "instances": running[node.name],
+            "load": short(loads.hypervisors.get(node.name, 0.0)),
+            "cost": node.cost if running[node.name] else 0,
+        } | {kind.lower(): short(part) for kind, part in shares.items()}
+
+
+def _links(scenario: Scenario, findings: Findings) -> Iterator[Row]:
+    for link in scenario.network.links:
+        out, back = link_loads(link, findings.figures.loads)
+        yield {
+            "name": " – ".join(link.between),
+            "delay": short(link.delay),
+            "out": short(out),
+            "back": short(back),
+            "capacity": link.capacity,
+            "share": short(share(max(out, back), link.capacity)),
+            "cost": round(link.price * (out + back), 2),
+        }
+
+
+def _instances(scenario: Scenario, findings: Findings) -> Iterator[Row]:
+    served = Counter(name for chain in findings.plan.chains for name in set(chain.instances))
+    for instance in findings.plan.instances:
+        rate = scenario.function_by_name[instance.function].rate
+        load = findings.figures.loads.instances[instance.name]
+        yield {
+            "name": instance.name,
+            "function": instance.function,
+            "node": instance.node,
+            "chains": served[instance.name],
+            "load": short(load),
+            "capacity": rate,
+            "share": short(load / rate),
+            "wait": short(queue_wait(scenario.model, rate, load)),
+        }
+
+
+def _chains(scenario: Scenario, findings: Findings) -> Iterator[Row]:
+    nodes = {node.name: index for index, node in enumerate(scenario.network.nodes)}
+    instances = {instance.name: index for index, instance in enumerate(findings.plan.instances)}
+    late = {v.subject for v in findings.figures.violations if v.kind == "delay"}
+    for served in findings.plan.chains:
+        chain = scenario.chain_by_name[served.name]
+        row: Row = {
+            "name": chain.name,
+            "source": chain.source,
+            "destination": chain.destination,
+            "rate": chain.rate,
+            "revenue": chain.revenue,
+            "limit": chain.max_delay,
+            "percentile": chain.percentile,
+            "late": chain.name in late or None,
+            "parts": [short(part) for part in findings.figures.delays[chain.name]],
+            "instances": [instances[name] for name in served.instances],
+            "routes": [
+                [[short(part.share), [nodes[name] for name in part.path]] for part in route]
+                for route in served.routes
+            ],
+        }
+        yield {key: value for key, value in row.items() if value is not None}
+
+
+def _rejected(scenario: Scenario, findings: Findings) -> Iterator[Row]:
+    for rejected in findings.plan.rejected:
+        chain = scenario.chain_by_name[rejected.name]
+        yield {
+            "name": chain.name,
+            "required": chain.required,
+            "rate": chain.rate,
+            "revenue": chain.revenue,
+            "reason": rejected.reason,
+            "detail": rejected.detail,
+        }

@@ -1,0 +1,50 @@
+// Reads the rows, and joins the tables to the map.
+
+const rows = JSON.parse(byId("rows").textContent);
+const nodeByName = new Map(rows.nodes.map((node) => [node.name, node]));
+for (const chain of rows.chains) {
+  chain.parts = chain.parts.map(Number);
+  chain.delay = chain.parts.reduce((sum, part) => sum + part);
+  chain.instances = chain.instances.map((index) => rows.instances[index]);
+}
+const chainByName = new Map(rows.chains.map((chain) => [chain.name, chain]));
+
+let chosen = null;
+const view = new View(byId("map"), () => drawRoute(chosen, view));
+
+function choose(chain) {
+  chosen = null;
+  const crowded = rows.nodes.length > 100;
+  if (chain) view.frame(pointsOf(chain), crowded ? 4 : view.zoom);
+  else view.show(1);
+  chosen = chain;
+  drawRoute(chain, view);
+  describeChain(chain);
+  byId("clear").hidden = !chain;
+  for (const button of document.querySelectorAll("[data-chain]")) {
+    button.setAttribute("aria-pressed", button.dataset.chain === chain?.name);
+  }
+}
+
+function chainButton(name) {
+  const pressed = name === chosen?.name;
+  return html("button", { type: "button", "data-chain": name, "aria-pressed": pressed }, name);
+}
+
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("tbody tr")?.querySelector("[data-chain]");
+  if (!button) return;
+  const chain = chainByName.get(button.dataset.chain);
+  choose(chain === chosen ? null : chain);
+  if (chosen) view.map.scrollIntoView({ block: "nearest" });
+});
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && chosen && !event.target.value) choose(null);
+});
+byId("clear").addEventListener("click", () => {
+  choose(null);
+  view.map.focus();
+});
+
+showPlanTables();
+if (rows.simulation) showSimulationTable();

@@ -1,0 +1,94 @@
+// The chosen chain on the map: its paths with arrows, and a tag at each end and host.
+
+const LINE_HEIGHT = 14;
+const clipped = (text) => (text.length > 30 ? `${text.slice(0, 29)}…` : text);
+const pinned = ([x, y], ...children) =>
+  svg("g", { transform: `translate(${x} ${y})` }, svg("g", { class: "mark" }, ...children));
+
+function stopsOf(chain) {
+  const stops = new Map();
+  const add = (name, line) => stops.set(name, [...(stops.get(name) ?? []), line]);
+  if (chain.source) add(chain.source, "source");
+  chain.instances.forEach((instance, i) => add(instance.node, `${i + 1}. ${instance.name}`));
+  if (chain.destination) add(chain.destination, "destination");
+  return [...stops].map(([name, lines]) => ({ node: nodeByName.get(name), lines }));
+}
+
+const pointsOf = (chain) => [
+  ...stopsOf(chain).map((stop) => stop.node.at),
+  ...chain.routes.flat().flatMap(([, path]) => path.map((index) => rows.nodes[index].at)),
+];
+
+function drawRoute(chain, view) {
+  const layer = byId("route");
+  layer.replaceChildren();
+  view.map.classList.toggle("routed", Boolean(chain));
+  if (chain) {
+    const paths = chain.routes.flatMap((route) =>
+      route.map(([, path]) => ({ split: route.length > 1, points: path.map((i) => rows.nodes[i].at) })));
+    const line = (kind, { points }) => svg("path", { class: kind, d: `M${points.join(" ")}` });
+    layer.append(...paths.map((path) => line("casing", path)));
+    layer.append(...paths.map((path) => line(path.split ? "hop split" : "hop", path)));
+    layer.append(...paths.flatMap((path) => arrows(path.points, view.zoom)));
+    drawStops(chain, layer, view);
+  }
+  hideCoveredLabels(view.map);
+}
+
+function arrows(points, zoom) {
+  return points.slice(1).flatMap(([x, y], i) => {
+    const [dx, dy] = [x - points[i][0], y - points[i][1]];
+    if (Math.hypot(dx, dy) * zoom < 28) return [];
+    const transform = `rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
+    return pinned([x - 0.4 * dx, y - 0.4 * dy], svg("polygon", { points: "8,0 -6,7 -6,-7", transform }));
+  });
+}
+
+function drawStops(chain, layer, view) {
+  const stops = stopsOf(chain);
+  const scaled = ([x, y]) => [x * view.zoom, y * view.zoom];
+  const taken = pointsOf(chain).map(scaled).map(([x, y]) => new DOMRect(x - 12, y - 12, 24, 24));
+  for (const { node } of stops) {
+    const hosts = chain.instances.some((instance) => instance.node === node.name);
+    const square = { class: "host", x: -9, y: -9, width: 18, height: 18, rx: 3 };
+    layer.append(pinned(node.at, hosts ? svg("rect", square) : svg("circle", { class: "end", r: 7 })));
+  }
+  for (const { node, lines } of stops) {
+    const texts = [node.name, ...lines].map((line, i) =>
+      svg("text", { class: i ? "" : "name", x: 6, y: LINE_HEIGHT * (i + 1) }, clipped(line)));
+    const tag = svg("g", {}, ...texts);
+    layer.append(pinned(node.at, tag));
+    const width = 12 + Math.max(...texts.map((text) => text.getComputedTextLength()));
+    const height = 6 + LINE_HEIGHT * texts.length;
+    const [x, y] = scaled(node.at);
+    const box = clearestBox(x, y, width, height, taken, view);
+    taken.push(box);
+    tag.prepend(svg("rect", { class: "tag", width, height, rx: 4 }));
+    tag.setAttribute("transform", `translate(${box.x - x} ${box.y - y})`);
+  }
+}
+
+const overlap = (a, b) =>
+  Math.max(0, Math.min(a.right, b.right) - Math.max(a.left, b.left)) *
+  Math.max(0, Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top));
+
+function clearestBox(x, y, width, height, taken, view) {
+  const [left, top] = [view.x * view.zoom - view.width / 2, view.y * view.zoom - view.height / 2];
+  const sight = new DOMRect(left, top, view.width, view.height);
+  const choices = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]].map(([i, j]) => {
+    const gap = i && j ? 9 : 14;
+    const [dx, dy] = [i * (gap + width / 2), j * (gap + height / 2)];
+    return new DOMRect(x + dx - width / 2, y + dy - height / 2, width, height);
+  });
+  const harm = (box) =>
+    Math.round(taken.reduce((sum, other) => sum + overlap(box, other), -3 * overlap(box, sight)));
+  return choices.reduce((best, box) => (harm(box) < harm(best) ? box : best));
+}
+
+function hideCoveredLabels(map) {
+  const labels = [...map.querySelectorAll(".base text")];
+  for (const label of labels) label.classList.remove("covered");
+  const tags = [...map.querySelectorAll(".tag, .host, .end")].map((tag) => tag.getBoundingClientRect());
+  const covered = labels.filter((label) => tags.some((tag) => overlap(tag, label.getBoundingClientRect())));
+  for (const label of covered) label.classList.add("covered");
+}

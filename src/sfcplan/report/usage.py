@@ -1,0 +1,25 @@
+"""How full each node and link is, as the map and the tables both show it."""
+
+from sfcplan.evaluation.loads import Loads
+from sfcplan.model import Link, Node
+
+
+def share(used: float, capacity: float | None) -> float | None:
+    """None where there is no limit, or nothing to use."""
+    return used / capacity if capacity else None
+
+
+def node_shares(node: Node, loads: Loads) -> dict[str, float | None]:
+    taken = loads.resources.get(node.name, {})
+    return {
+        "CPU": share(taken.get("cpu", 0.0), node.cpu),
+        "memory": share(taken.get("memory", 0.0), node.memory),
+        "storage": share(taken.get("storage", 0.0), node.storage),
+        "hypervisor": share(loads.hypervisors.get(node.name, 0.0), node.rate),
+    }
+
+
+def link_loads(link: Link, loads: Loads) -> tuple[float, float]:
+    """In the direction of `between`, and back."""
+    one, other = link.between
+    return loads.arcs.get((one, other), 0.0), loads.arcs.get((other, one), 0.0)
