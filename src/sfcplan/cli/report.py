@@ -14,12 +14,18 @@ def report(
     source: arguments.ScenarioSource,
     plan_file: arguments.PlanFile,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    simulation: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.json", help="Add the results of `sfcplan simulate --out`."),
+    ] = None,
 ) -> None:
     """Write a plan as one HTML page that works offline."""
-    arguments.check_output(out, source, plan_file)
+    from sfcplan.report.measured import load_simulation
+
+    arguments.check_output(out, source, plan_file, *([simulation] if simulation else []))
     scenario = arguments.load_scenario(source)
     plan = sfcplan.load_plan(plan_file)
-    sfcplan.write_report(scenario, plan, out)
+    sfcplan.write_report(scenario, plan, out, load_simulation(simulation) if simulation else None)
     say(f"Saved the report to {out}")
     if count := len(sfcplan.verify(scenario, plan).violations):
         tell("warning", f"the plan has {count:,} violation{'s' * (count > 1)}; see the report")

@@ -47,8 +47,8 @@ def pull_in_outliers(points: Points) -> tuple[Points, NDArray[np.bool_]]:
     distance = np.linalg.norm(points - centre, axis=1)
     usual = np.quantile(distance, 0.8)
     far = (distance > 3 * usual) & (usual > 0) & (len(points) >= _FEWEST_FOR_OUTLIERS)
-    edge = distance[~far].max()
-    shrink = edge * (1.1 + 0.05 * np.log(distance[far] / edge)) / distance[far]
+    edge = np.maximum((points[~far] - centre) @ (points[far] - centre).T / distance[far], usual)
+    shrink = 1.4 * edge.max(axis=0) / distance[far]
     pulled = points.copy()
-    pulled[far] = centre + (points[far] - centre) * shrink[:, None]
+    pulled[far] = centre + (points[far] - centre) * np.minimum(shrink, 1)[:, None]
     return pulled, far

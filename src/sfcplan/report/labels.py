@@ -11,7 +11,7 @@ from sfcplan.report.layout import HEIGHT, WIDTH, Layout
 ZOOMS = (1, 2, 4, 8)
 _MOST_UNZOOMED = 60
 _LONGEST = 22
-_LETTER_WIDTH, _LINE_HEIGHT = 6.6, 13.0
+_LETTER_WIDTH, _LINE_HEIGHT = 6.8, 14.0
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom."""

@@ -57,7 +57,7 @@ class NetworkMap:
     def caption(self) -> str:
         basis = "Placed by coordinates." if self.layout.geographic else "Laid out from the links."
         far = self.layout.pulled_in
-        which = far[0] if len(far) == 1 else f"{len(far)} far nodes"
+        which = ", ".join(far) if len(far) <= 3 else f"{len(far)} far nodes"
         return f"{basis} Drawn nearer than to scale: {which}." if far else basis
 
 

@@ -10,20 +10,22 @@ from sfcplan import __version__
 from sfcplan.atomic import write_atomically
 from sfcplan.evaluation import require_match
 from sfcplan.model import Plan, Scenario
+from sfcplan.model.simulation import Simulation
 from sfcplan.model.units import format_money
 from sfcplan.report.findings import amounts, examine
+from sfcplan.report.measured import simulation_rows
 from sfcplan.report.network_map import draw_map
 from sfcplan.report.rows import page_rows
 
 _STYLES = ("page", "tables", "bars", "map")
-_SCRIPTS = ("format", "table", "columns", "view", "route", "chosen", "main")
+_SCRIPTS = ("format", "table", "columns", "simulation", "view", "route", "chosen", "main")
 
 
 def write_report(
     scenario: Scenario,
     plan: Plan,
     path: str | os.PathLike[str],
-    simulation: None = None,
+    simulation: Simulation | None = None,
 ) -> None:
     """Write the plan as one HTML page that needs no network.
 
@@ -32,6 +34,8 @@ def write_report(
     findings = examine(scenario, plan)
     network_map = draw_map(scenario.network, findings.figures.loads)
     rows = page_rows(scenario, findings, network_map.layout)
+    if simulation is not None:
+        rows["simulation"] = simulation_rows(scenario, findings, simulation)
     script = _joined("scripts/{}.js", _SCRIPTS)
     page = _render(
         "page.html",

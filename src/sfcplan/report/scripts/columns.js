@@ -20,7 +20,7 @@ function showPlanTables() {
     column("Delay", "number", "delay", time),
     column("Limit", "number", "limit", limitOf),
     column("Of limit", "gauge", (chain) => chain.delay / chain.limit, (_, chain) => delayBar(chain)),
-  ], { sortBy: "Of limit", words: chainWords, empty: "No chain is accepted." });
+  ], { sortBy: "Of limit", words: chainWords, pageSize: 11, empty: "No chain is accepted." });
 
   new Table("rejected", rows.rejected, [
     column("Chain", "text", "name", (name, chain) => noted(name, chain.required ? "✗ required" : null)),
@@ -37,7 +37,7 @@ function showPlanTables() {
     column("Chains", "number", "chains", count),
     column("Load", "number", "load", rate),
     column("Capacity", "number", "capacity", rate),
-    column("Time in queue", "number", "wait", time),
+    column("Wait and service", "number", "wait", time),
     column("Utilisation", "gauge", "share", meter),
   ], { sortBy: "Utilisation", words: (i) => [i.name, i.function, i.node], empty: "No instance runs." });
 

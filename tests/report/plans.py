@@ -1,0 +1,63 @@
+"""A small plan with every awkward part, given as decisions only."""
+
+from sfcplan import Plan, Scenario
+from sfcplan.evaluation import evaluate
+from sfcplan.model.simulation import Simulation
+
+MARKUP = "</script><b>"
+HOST = "\"'><img src=x><!--"
+
+
+def awkward_scenario(rate=40):
+    ring = [("Zürich", HOST), (HOST, "C"), ("C", "D"), ("D", "Zürich")]
+    chain = {"functions": [MARKUP], "revenue": 500, "max_delay": 10}
+    return Scenario(
+        name=MARKUP,
+        model={"split_flows": True},
+        network={
+            "nodes": [
+                {"name": HOST, "cpu": 8, "cost": 30},
+                *({"name": name} for name in ("Zürich", "C", "D", "island")),
+            ],
+            "links": [{"between": ends, "capacity": 100, "delay": 1} for ends in ring],
+        },
+        functions=[{"name": MARKUP, "cpu": 2, "rate": 100, "cost": 100}],
+        chains=[
+            chain | {"name": MARKUP, "rate": rate, "source": "Zürich", "destination": "D"},
+            chain | {"name": "local-10", "rate": 5},
+            chain | {"name": "local-9", "rate": 10, "percentile": 99},
+            chain | {"name": "<b>cut off", "rate": 1, "source": "island", "destination": "C"},
+        ],
+    )
+
+
+def awkward_plan():
+    instance = f"{MARKUP}-1"
+    split = [{"path": [HOST, via, "D"], "share": s} for via, s in (("C", 0.75), ("Zürich", 0.25))]
+    return Plan(
+        instances=[{"name": instance, "function": MARKUP, "node": HOST}],
+        chains=[
+            {"name": name, "instances": [instance], "routes": routes}
+            for name, routes in (
+                (MARKUP, [[{"path": ["Zürich", HOST]}], split]),
+                ("local-10", []),
+                ("local-9", []),
+            )
+        ],
+        rejected=[{"name": "<b>cut off"}],
+    )
+
+
+def awkward_simulation():
+    predicted = evaluate(awkward_scenario(), awkward_plan()).delays[MARKUP].total
+    measured = {"limit": 10, "mean": 3.3, "ci95": 0.01, "p50": 3.2, "p99": 4.2, "late": 0}
+    return Simulation(
+        scenario=MARKUP,
+        plan_digest=awkward_plan().digest,
+        notes=[MARKUP],
+        unstable_queues=[{"kind": "instance", "name": MARKUP, "utilisation": 1.1}],
+        chains=[
+            measured | {"name": MARKUP, "predicted": predicted, "verdict": "within"},
+            {"name": "local-10", "limit": 10, "verdict": "unstable"},
+        ],
+    )
