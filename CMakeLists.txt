@@ -44,9 +44,13 @@ else()
 endif()
 
 sfcplan_kernel(search)
+sfcplan_kernel(simulation)
 
 if(SFCPLAN_CHECKED)
   add_executable(search_test cpp/tests/search_test.cpp)
   target_link_libraries(search_test PRIVATE search)
   sfcplan_warnings(search_test)
+  add_executable(simulation_test cpp/tests/simulation_test.cpp)
+  target_link_libraries(simulation_test PRIVATE simulation)
+  sfcplan_warnings(simulation_test)
 endif()

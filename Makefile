@@ -22,6 +22,7 @@ test-kernel: $(READY)-dev
 	$(BIN)/cmake -S . -B build/checked -D SFCPLAN_CHECKED=ON --log-level=WARNING
 	$(BIN)/cmake --build build/checked --parallel 2
 	build/checked/search_test
+	build/checked/simulation_test
 
 format: $(READY)-dev
 	$(BIN)/ruff check --fix

@@ -1,0 +1,100 @@
+// The simulator's parts against plain sorting and queuing theory, under the sanitizers.
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <limits>
+#include <set>
+
+#include "../simulation/simulator.hpp"
+
+namespace {
+
+using sfcplan::Random;
+using namespace sfcplan::simulation;
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+constexpr std::uint64_t kAll = std::numeric_limits<std::uint64_t>::max();
+
+void expect(bool holds, const char* claim) {
+    if (holds) return;
+    std::fprintf(stderr, "failed: %s\n", claim);
+    std::exit(1);
+}
+
+bool near(double value, double truth, double share) {
+    return std::abs(value / truth - 1) < share;
+}
+
+void calendar_keeps_order() {
+    struct Event {
+        double time;
+    };
+    Random random(1);
+    Calendar<Event> calendar(0.001, 1);
+    std::multiset<double> truth;
+    double now = 0;
+    for (int step = 0; step < 50000; ++step) {
+        const double time = now + random.pick(std::vector{0.0, 0.01, 1.0, 50.0}) * random.uniform();
+        calendar.push({time});
+        truth.insert(time);
+        if (truth.size() < 500) continue;
+        now = calendar.pop().time;
+        expect(now == *truth.begin(), "the calendar gives the earliest event");
+        truth.erase(truth.begin());
+    }
+}
+
+void histogram_matches_sorting() {
+    Random random(2);
+    Histogram histogram(100, 0.001);
+    expect(std::isnan(histogram.quantile(0.5)), "no packets give no quantile");
+    std::vector<double> waits{1e30};
+    while (waits.size() < 20000) waits.push_back(0.05 * random.exponential());
+    for (const double wait : waits) histogram.add(100 + wait);
+    std::sort(waits.begin(), waits.end());
+    expect(near(histogram.quantile(0.5) - 100, waits[10000], 0.01), "the median is right");
+    expect(near(histogram.quantile(0.99) - 100, waits[19800], 0.01), "p99 is right");
+}
+
+// A split hop, then two queues, of which the second gets half of the packets and some new ones.
+Network tandem(double rate, double buffer) {
+    const Stage first{{{0.25, 4}, {0.75, 8}}, 0, 1, 0.5, rate};
+    const Stage second{{{1, 0}}, 0, 2, 1, 0.25};
+    return {{{0, kNever}, {1, buffer}, {1, kNever}}, {{{first, second}, {{1, 1}}, 12}}};
+}
+
+Totals run(Simulator& simulator, std::uint64_t events_at_once) {
+    simulator.start_measuring();
+    while (simulator.delivered() < 100000) simulator.advance(kNever, 100000, events_at_once);
+    Totals sum;
+    for (const Totals& slice : simulator.totals()) {
+        sum.packets += slice.packets;
+        sum.delay += slice.delay;
+    }
+    expect(sum.packets == 100000, "merging slices loses no packet");
+    return sum;
+}
+
+void tandem_matches_theory_however_it_is_paused() {
+    Simulator whole(tandem(0.5, kNever), {false, 1}, 3), paused(tandem(0.5, kNever), {false, 1}, 3);
+    const Totals sum = run(whole, kAll);
+    expect(near(sum.delay / sum.packets, 7 + 2 + 2 + 1, 0.01), "the mean is Jackson's");
+    expect(run(paused, 7).delay == sum.delay, "pauses change nothing");
+}
+
+void overload_takes_bounded_memory() {
+    Simulator simulator(tandem(2, 100), {true, 4}, 4);
+    run(simulator, kAll);
+    expect(simulator.in_flight() < 500, "an overloaded queue keeps no growing backlog");
+}
+
+}  // namespace
+
+int main() {
+    calendar_keeps_order();
+    histogram_matches_sorting();
+    tandem_matches_theory_however_it_is_paused();
+    overload_takes_bounded_memory();
+    std::puts("simulation: ok");
+}

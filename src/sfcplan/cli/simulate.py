@@ -1,0 +1,137 @@
+"""`sfcplan simulate`."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import sfcplan
+from sfcplan.cli import arguments
+from sfcplan.cli.terminal import FAILED, print_table, progress_display, say, tell
+
+if TYPE_CHECKING:
+    from sfcplan.model.simulation import SimulatedChain, Simulation
+
+_CHAINS_SHOWN = 15
+_QUEUES_SHOWN = 5
+_VERDICTS = {
+    "unstable": "unstable",
+    "over": "over the limit",
+    "undecided": "undecided",
+    "within": "within the limit",
+}
+_ENDINGS = {
+    "converged": "every stable chain converged",
+    "packets": "as many as asked for",
+    "time-limit": "stopped at the time limit",
+    "interrupted": "stopped by Ctrl-C",
+    "memory": "stopped to save memory",
+    "nothing-to-run": "no stable chain to measure",
+}
+
+
+def _assumption(meaning: str) -> object:
+    return typer.Option(help=meaning, rich_help_panel="Test the assumptions")
+
+
+def simulate(
+    source: arguments.ScenarioSource,
+    plan_file: arguments.PlanFile,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the results here.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after S seconds (20).")
+    ] = None,
+    packets: Annotated[
+        int | None, typer.Option(metavar="N", help="Deliver N packets; makes a seed repeatable.")
+    ] = None,
+    precision: Annotated[
+        float, typer.Option(help="Stop when each interval is within this share of its mean.")
+    ] = 0.01,
+    seed: arguments.Seed = 0,
+    as_json: arguments.AsJson = False,
+    load: Annotated[float, _assumption("Traffic as a multiple of the plan's.")] = 1.0,
+    service: Annotated[
+        Literal["exponential", "constant"], _assumption("How service times vary.")
+    ] = "exponential",
+    arrivals: Annotated[
+        Literal["poisson", "bursty"], _assumption("Whether packets come singly or in bursts.")
+    ] = "poisson",
+    burst: Annotated[float | None, _assumption("The mean packets in a burst (4).")] = None,
+) -> None:
+    """Send packets through a plan, and measure each chain's delay against its limit."""
+    arguments.check_output(out, source, plan_file)
+    scenario, plan = arguments.load_scenario(source), sfcplan.load_plan(plan_file)
+    with progress_display() as progress:
+        result = sfcplan.simulate(
+            scenario,
+            plan,
+            seed=seed,
+            time_limit=time_limit,
+            packets=packets,
+            precision=precision,
+            load=load,
+            service=service,
+            arrivals=arrivals,
+            burst=burst,
+            progress=progress,
+        )
+    if out is not None:
+        result.save(out)
+    if as_json:
+        sys.stdout.buffer.write(result.to_json().encode())
+        for note in result.notes:
+            tell("note", note)
+    else:
+        _print_summary(result)
+        say(f"\nSaved the results to {out}" if out else "\nAdd --out FILE to save every chain.")
+    if result.broken:
+        raise typer.Exit(FAILED)
+
+
+def _print_summary(result: "Simulation") -> None:
+    chains, queues = result.chains, result.unstable_queues
+    counts = Counter[str](chain.verdict for chain in chains)
+    tally = ", ".join(f"{counts[key]:,} {words}" for key, words in _VERDICTS.items() if counts[key])
+    say(f"Chains: {tally or 'none accepted'}", "bold red" if result.broken else "bold")
+    say(f"{result.packets:,} packets in {result.seconds:.1f} s: {_ENDINGS[result.ended]}")
+    print_table(
+        "Delay in ms" + _first_of(_CHAINS_SHOWN, len(chains)),
+        ("chain", ">limit", ">predicted", ">mean", ">+/-", ">p50", ">p99", ">late", "verdict"),
+        map(_row, sorted(chains, key=_worst_first)[:_CHAINS_SHOWN]),
+    )
+    print_table(
+        "Unstable queues" + _first_of(_QUEUES_SHOWN, len(queues)),
+        ("queue", ">offered"),
+        ((f"{q.kind} {q.name}", f"{q.utilisation:.1%}") for q in queues[:_QUEUES_SHOWN]),
+    )
+    for note in result.notes:
+        say(f"\n{note}")
+
+
+def _first_of(shown: int, count: int) -> str:
+    return f" (the worst {shown} of {count:,})" if count > shown else ""
+
+
+def _worst_first(chain: "SimulatedChain") -> tuple[int, float]:
+    promised = chain.percentile_delay or chain.mean or 0.0
+    return list(_VERDICTS).index(chain.verdict), -promised / chain.limit
+
+
+def _row(chain: "SimulatedChain") -> list[str]:
+    def shown(value: float | None, form: str = ".4g") -> str:
+        return "-" if value is None else format(value, form)
+
+    unsettled = not chain.converged and chain.verdict != "unstable"
+    return [
+        chain.name,
+        shown(chain.limit) + (f" (p{chain.percentile:g})" if chain.percentile else ""),
+        shown(chain.predicted),
+        shown(chain.mean),
+        shown(chain.ci95, ".2g"),
+        shown(chain.p50),
+        shown(chain.p99),
+        shown(chain.late, ".1%"),
+        chain.verdict + ", not converged" * unsettled,
+    ]

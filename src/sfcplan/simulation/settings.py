@@ -1,0 +1,34 @@
+"""What to simulate, and for how long."""
+
+from pydantic import Field
+
+from sfcplan.model import InputError
+from sfcplan.model.record import ClosedRecord
+from sfcplan.model.simulation import Arrivals, Service
+
+DEFAULT_SECONDS = 20.0
+DEFAULT_BURST = 4.0
+
+
+class Settings(ClosedRecord):
+    seed: int = Field(ge=0, lt=2**63)
+    time_limit: float | None = Field(ge=0)
+    packets: int | None = Field(ge=1, lt=2**63)
+    precision: float = Field(gt=0, lt=1)
+    load: float = Field(ge=1e-6, le=1000)
+    service: Service
+    arrivals: Arrivals
+    burst: float | None = Field(ge=1, le=1000)
+
+    @property
+    def seconds(self) -> float | None:
+        """A fixed number of packets takes as long as it takes, unless a limit is given."""
+        return DEFAULT_SECONDS if self.time_limit is self.packets is None else self.time_limit
+
+    @property
+    def mean_burst(self) -> float:
+        if self.arrivals == "bursty":
+            return self.burst or DEFAULT_BURST
+        if self.burst is not None:
+            raise InputError("burst: only bursty arrivals have one; set arrivals to 'bursty'")
+        return 1.0
