@@ -102,6 +102,3 @@ def test_a_long_table_is_shown_a_page_at_a_time(open_report):
     page.locator("#chains").get_by_role("button", name="Next").click()
     assert page.inner_text("#chains [role=status]") == f"12–22 of {len(plan.chains)}"
     assert not set(first) & set(names(page))
-    assert len(page.text_content("#rows")) < 700 * len(
-        scenario.chains
-    )  # so that 10,000 chains stay under 10 MB

@@ -58,7 +58,7 @@ class NetworkMap:
         basis = "Placed by coordinates." if self.layout.geographic else "Laid out from the links."
         far = self.layout.pulled_in
         which = ", ".join(far) if len(far) <= 3 else f"{len(far)} far nodes"
-        return f"{basis} Drawn nearer than to scale: {which}." if far else basis
+        return f"{basis} Moved closer to fit: {which}." if far else basis
 
 
 def draw_map(network: Network, loads: Loads) -> NetworkMap:

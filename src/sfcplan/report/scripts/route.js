@@ -1,6 +1,6 @@
 // The chosen chain on the map: its paths with arrows, and a tag at each end and host.
 
-const LINE_HEIGHT = 14;
+const LINE_HEIGHT = 15;
 const clipped = (text) => (text.length > 30 ? `${text.slice(0, 29)}…` : text);
 const pinned = ([x, y], ...children) =>
   svg("g", { transform: `translate(${x} ${y})` }, svg("g", { class: "mark" }, ...children));
@@ -30,9 +30,9 @@ function drawRoute(chain, view) {
     layer.append(...paths.map((path) => line("casing", path)));
     layer.append(...paths.map((path) => line(path.split ? "hop split" : "hop", path)));
     layer.append(...paths.flatMap((path) => arrows(path.points, view.zoom)));
-    drawStops(chain, layer, view);
+    drawStops(chain, paths.flatMap((path) => dotsAlong(path.points, view.zoom)), layer, view);
   }
-  hideCoveredLabels(view.map);
+  hideCoveredLabels(view.map, chain ? stopsOf(chain).map((stop) => stop.node.name) : []);
 }
 
 function arrows(points, zoom) {
@@ -44,10 +44,20 @@ function arrows(points, zoom) {
   });
 }
 
-function drawStops(chain, layer, view) {
+// Small boxes that cover a path, for tags to keep clear of.
+function dotsAlong(points, zoom) {
+  return points.slice(1).flatMap(([x, y], i) => {
+    const [dx, dy] = [points[i][0] - x, points[i][1] - y];
+    const length = Math.ceil((Math.hypot(dx, dy) * zoom) / 8);
+    return Array.from({ length }, (_, step) =>
+      new DOMRect((x + (dx * step) / length) * zoom - 4, (y + (dy * step) / length) * zoom - 4, 8, 8));
+  });
+}
+
+function drawStops(chain, taken, layer, view) {
   const stops = stopsOf(chain);
   const scaled = ([x, y]) => [x * view.zoom, y * view.zoom];
-  const taken = pointsOf(chain).map(scaled).map(([x, y]) => new DOMRect(x - 12, y - 12, 24, 24));
+  taken.push(...pointsOf(chain).map(scaled).map(([x, y]) => new DOMRect(x - 12, y - 12, 24, 24)));
   for (const { node } of stops) {
     const hosts = chain.instances.some((instance) => instance.node === node.name);
     const square = { class: "host", x: -9, y: -9, width: 18, height: 18, rx: 3 };
@@ -62,7 +72,7 @@ function drawStops(chain, layer, view) {
     const height = 6 + LINE_HEIGHT * texts.length;
     const [x, y] = scaled(node.at);
     const box = clearestBox(x, y, width, height, taken, view);
-    taken.push(box);
+    taken.push(box, box, box); // covering a tag does more harm than covering a path
     tag.prepend(svg("rect", { class: "tag", width, height, rx: 4 }));
     tag.setAttribute("transform", `translate(${box.x - x} ${box.y - y})`);
   }
@@ -85,10 +95,11 @@ function clearestBox(x, y, width, height, taken, view) {
   return choices.reduce((best, box) => (harm(box) < harm(best) ? box : best));
 }
 
-function hideCoveredLabels(map) {
-  const labels = [...map.querySelectorAll(".base text")];
+function hideCoveredLabels(map, tagged) {
+  const labels = [...map.querySelectorAll(".labels text")];
   for (const label of labels) label.classList.remove("covered");
   const tags = [...map.querySelectorAll(".tag, .host, .end")].map((tag) => tag.getBoundingClientRect());
-  const covered = labels.filter((label) => tags.some((tag) => overlap(tag, label.getBoundingClientRect())));
+  const covered = labels.filter((label) =>
+    tagged.includes(label.textContent) || tags.some((tag) => overlap(tag, label.getBoundingClientRect())));
   for (const label of covered) label.classList.add("covered");
 }
