@@ -19,7 +19,11 @@ if TYPE_CHECKING:
         SfcplanError,
         SolverError,
     )
-    from sfcplan.solvers import Progress, solve
+    from sfcplan.report import write_report
+    from sfcplan.simulation import Simulation
+    from sfcplan.simulation.simulate import simulate
+    from sfcplan.solvers import Progress
+    from sfcplan.solvers.solve import solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,15 +39,18 @@ __all__ = [
     "Progress",
     "Scenario",
     "SfcplanError",
+    "Simulation",
     "SolverError",
     "Violation",
     "from_networkx",
     "load",
     "load_plan",
+    "simulate",
     "solve",
     "verify",
+    "write_report",
 ]
-_LAYERS = ("model", "evaluation", "solvers", "formats")
+_LAYERS = ("model", "evaluation", "solvers", "formats", "simulation", "report")
 
 if not TYPE_CHECKING:
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import sfcplan
-from sfcplan.cli import init, inspect, solve, study, verify
+from sfcplan.cli import init, inspect, report, simulate, solve, study, verify
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
 COMMANDS: list[Callable[..., None]] = [
@@ -17,6 +17,8 @@ COMMANDS: list[Callable[..., None]] = [
     inspect.inspect,
     solve.solve,
     verify.verify,
+    simulate.simulate,
+    report.report,
     study.study,
     init.schema,
 ]
