@@ -13,18 +13,24 @@ constexpr int kEpochsBetweenRebuilds = 25;
 
 }  // namespace
 
-void Incumbent::offer(const std::vector<Embedding>& plan, double plan_score, Control& control) {
+void Incumbent::offer(const std::vector<Embedding>& plan, double plan_score, double gain,
+                      Control& control) {
     if (plan_score <= score) return;
     embeddings = plan;
     score = plan_score;
-    control.gain = score;
+    control.gain = gain;
 }
 
 Annealing::Annealing(const Problem& problem, const Atlas& atlas, int threads, std::uint64_t seed,
                      Incumbent& best, Control& control)
-    : problem_(&problem), atlas_(&atlas), best_(&best), control_(&control), random_(seed) {
-    const int regions = std::min<int>(count(problem.chains) / kChainsInRegion,
-                                      count(problem.hosts) / kHostsInRegion);
+    : problem_(&problem),
+      atlas_(&atlas),
+      best_(&best),
+      control_(&control),
+      random_(seed),
+      movable_(count(Region(problem).chains)) {
+    const int regions =
+        std::min<int>(movable_ / kChainsInRegion, count(problem.hosts) / kHostsInRegion);
     by_regions_ = threads > 1 && regions > 1;
     if (by_regions_) threads = std::min(threads, regions);
     for (int thread = 0; thread < threads; ++thread) {
@@ -38,7 +44,7 @@ void Annealing::run(double seconds, std::optional<std::int64_t> iterations) {
     whole_ = iterations ? Length{static_cast<double>(*iterations), kInfinity}
                         : Length{kInfinity, seconds};
     // A short round first gives a good plan early, and shows how fast the steps are.
-    const double chains = count(problem_->chains);
+    const double chains = movable_;
     round(
         {std::min(40 * chains, kFirstRoundShare * whole_.steps), kFirstRoundShare * whole_.seconds},
         false);
@@ -58,7 +64,7 @@ void Annealing::run(double seconds, std::optional<std::int64_t> iterations) {
 void Annealing::round(Length length, bool varied) {
     if (finished()) return;
     const double started = control_->elapsed();
-    State shared(*problem_);
+    State shared = running_state(*problem_);
     for (Schedule& schedule : schedules_) {
         if (varied && !by_regions_) schedule.vary(random_);
     }
@@ -87,11 +93,11 @@ void Annealing::gather(State& shared, bool rebuild) {
     if (by_regions_) {
         merge_regions(shared, workers_);
         if (rebuild) shared = rebuilt(*problem_, shared.embeddings());
-        best_->offer(shared.embeddings(), shared.score(), *control_);
+        best_->offer(shared, *control_);
     } else {
         for (auto& worker : workers_) {
             if (rebuild) worker->state = rebuilt(*problem_, worker->state.embeddings());
-            best_->offer(worker->best, worker->best_score, *control_);
+            best_->offer(worker->best, worker->best_score, worker->best_gain, *control_);
         }
     }
     const double by_time = (control_->elapsed() - started_) / whole_.seconds;

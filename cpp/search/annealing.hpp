@@ -14,7 +14,11 @@ struct Incumbent {
     std::vector<Embedding> embeddings;
     double score = -kInfinity;
 
-    void offer(const std::vector<Embedding>& plan, double plan_score, Control& control);
+    void offer(const std::vector<Embedding>& plan, double plan_score, double gain,
+               Control& control);
+    void offer(const State& state, Control& control) {
+        offer(state.embeddings(), state.score(), state.gain(), control);
+    }
     bool reaches(double bound) const {
         return bound < kInfinity && score >= bound - 5e-7 * std::abs(bound);
     }
@@ -47,6 +51,7 @@ class Annealing {
     Random random_;
     Workers workers_;
     std::vector<Schedule> schedules_;
+    int movable_;  // chains
     bool by_regions_;
     Length whole_;
     double started_ = 0;

@@ -110,9 +110,17 @@ void Atlas::rank_hosts(const Chain& chain, int anchor, std::vector<int>& hosts) 
     for (const auto& [rank, host] : ranked) hosts.push_back(host);
 }
 
+void Atlas::update_chain(int chain) {
+    shortlists_.resize(problem_->chains.size());
+    prices_.delays.resize(problem_->chains.size());
+    prices_.delays[chain] = first_delay_price(*problem_, problem_->chains[chain]);
+    shortlists_[chain].clear();
+    fill_shortlist(chain);
+}
+
 void Atlas::fill_shortlist(int index) {
     const Chain& chain = problem_->chains[index];
-    if (chain.source == kNone && chain.destination == kNone) return;
+    if (chain.pinned || (chain.source == kNone && chain.destination == kNone)) return;
     thread_local std::vector<int> hosts;
     rank_hosts(chain, kNone, hosts);
     std::array<int, kMostSteps> covered{};

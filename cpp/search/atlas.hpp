@@ -42,6 +42,8 @@ class Atlas {
 
     // The best few hosts for a chain, best first. Empty if it has no end point.
     const std::vector<int>& shortlist(int chain) const { return shortlists_[chain]; }
+    // Take in a chain that was appended to the problem, or that replaced another.
+    void update_chain(int chain);
     // All hosts through which the chain could be in time, best first.
     void rank_hosts(const Chain& chain, int anchor, std::vector<int>& hosts) const;
     // The hosts nearest to a host, itself first.

@@ -8,6 +8,7 @@
 
 #include <cmath>
 
+#include "online.hpp"
 #include "search.hpp"
 
 namespace nb = nanobind;
@@ -61,6 +62,42 @@ Chain make_chain(const std::vector<int>& functions, const std::vector<double>& r
     return chain;
 }
 
+// Say where a running chain is. Its paths, if they all still exist, list arcs instead of nodes.
+void set_home(Chain& chain, const std::vector<std::optional<std::pair<int, int>>>& stops,
+              const std::optional<std::vector<PlainPath>>& paths, double delay, bool pinned) {
+    if (count(stops) != chain.length())
+        throw nb::value_error("a home needs a stop for each function");
+    for (const auto& stop : stops)
+        chain.home.stops.push_back(stop ? Stop{stop->first, stop->second} : Stop{kNone, 0});
+    chain.home_intact = paths.has_value();
+    chain.pinned = pinned;
+    Routes& routes = chain.home.routes;
+    routes.delay = delay;
+    for (const auto& [hop, share, arcs] : paths.value_or(std::vector<PlainPath>{})) {
+        routes.paths.push_back({hop, share, count(routes.arcs), count(routes.arcs) + count(arcs)});
+        routes.arcs.insert(routes.arcs.end(), arcs.begin(), arcs.end());
+    }
+}
+
+void bind_online(nb::module_& module) {
+    nb::class_<Online>(module, "Online")
+        .def(nb::init<Problem>(), "problem"_a)
+        .def(
+            "admit",
+            [](Online& online, const Chain& chain) {
+                const auto [index, cost] = online.admit(chain);
+                return std::pair(index == kNone ? std::nullopt : std::optional(index), cost);
+            },
+            "chain"_a)
+        .def("release", &Online::release, "chain"_a)
+        .def(
+            "embedding",
+            [](const Online& online, int chain) {
+                return plain(online.state().problem(), online.state().embeddings().at(chain));
+            },
+            "chain"_a);
+}
+
 void bind_problem(nb::module_& module) {
     nb::class_<Node>(module, "Node")
         .def(nb::init<Resources, double, double, double, double>(), "room"_a, "rate"_a,
@@ -74,11 +111,12 @@ void bind_problem(nb::module_& module) {
     nb::class_<Chain>(module, "Chain")
         .def(nb::new_(&make_chain), "functions"_a, "rates"_a, "bandwidths"_a, "source"_a.none(),
              "destination"_a.none(), "revenue"_a, "budget"_a, "tail"_a, "slowest_path_counts"_a,
-             "required"_a);
+             "required"_a)
+        .def("set_home", &set_home, "stops"_a, "paths"_a.none(), "delay"_a, "pinned"_a);
     nb::class_<Problem>(module, "Problem")
         .def(nb::new_([](std::vector<Node> nodes, std::vector<Function> functions,
                          std::vector<Arc> arcs, std::vector<Chain> chains, double packet,
-                         bool per_server, bool split_flows) {
+                         bool per_server, bool split_flows, std::optional<double> move_cost) {
                  Problem problem{std::move(nodes),
                                  std::move(functions),
                                  std::move(arcs),
@@ -86,6 +124,8 @@ void bind_problem(nb::module_& module) {
                                  packet,
                                  per_server,
                                  split_flows,
+                                 move_cost,
+                                 false,
                                  {},
                                  {},
                                  0};
@@ -93,7 +133,7 @@ void bind_problem(nb::module_& module) {
                  return problem;
              }),
              "nodes"_a, "functions"_a, "arcs"_a, "chains"_a, "packet"_a, "per_server"_a,
-             "split_flows"_a);
+             "split_flows"_a, "move_cost"_a.none());
 }
 
 std::optional<double> if_finite(double value) {
@@ -115,6 +155,7 @@ void bind_control(nb::module_& module) {
 NB_MODULE(_search, module) {
     bind_problem(module);
     bind_control(module);
+    bind_online(module);
     module.attr("STRETCH") = kStretch;
     module.def(
         "search",

@@ -85,8 +85,8 @@ class Ascent {
         for (int chain = 0; chain < count(lateness); ++chain) {
             prices.delays[chain] *= std::exp(2 * std::sqrt(cooling) * lateness[chain]);
             prices.delays[chain] =
-                std::min(prices.delays[chain], 1e3 * problem.required_bonus /
-                                                   std::max(1e-9, problem.chains[chain].budget));
+                std::min(prices.delays[chain],
+                         1e3 * problem.bonus / std::max(1e-9, problem.chains[chain].budget));
         }
     }
 

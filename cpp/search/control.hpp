@@ -29,7 +29,7 @@ class Control {
 
     std::atomic<bool> stopped{false};
     std::atomic<double> done{0};           // from 0 to 1
-    std::atomic<double> gain{-kInfinity};  // of the best complete plan
+    std::atomic<double> gain{-kInfinity};  // of the best plan
     std::atomic<double> bound{kInfinity};
 
   private:

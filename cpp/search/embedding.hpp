@@ -3,8 +3,6 @@
 
 #include <vector>
 
-#include "problem.hpp"
-
 namespace sfcplan {
 
 // The instance that serves a step. Slots tell a node's instances of one function apart.
@@ -20,6 +18,10 @@ struct Path {
     double share;
     int first;  // its arcs are [first, last)
     int last;
+
+    bool operator==(const Path& other) const {
+        return hop == other.hop && share == other.share && last == other.last;
+    }
 };
 
 // Paths over the links. A hop within one node has none.
@@ -35,7 +37,7 @@ struct Routes {
     }
 
     // Call visit(arc, load) for each crossing of an arc.
-    template <class Visit>
+    template <class Chain, class Visit>
     void for_each_load(const Chain& chain, const Visit& visit) const {
         for (const Path& path : paths) {
             const double load = path.share * chain.bandwidths[path.hop];
@@ -54,14 +56,5 @@ struct Embedding {
         routes.clear();
     }
 };
-
-// The node at which a hop starts, or kNone if the chain has no source.
-inline int hop_start(const Chain& chain, const std::vector<Stop>& stops, int hop) {
-    return hop == 0 ? chain.source : stops[hop - 1].node;
-}
-
-inline int hop_end(const Chain& chain, const std::vector<Stop>& stops, int hop) {
-    return hop == chain.length() ? chain.destination : stops[hop].node;
-}
 
 }  // namespace sfcplan

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "embedding.hpp"
+#include "problem.hpp"
 
 namespace sfcplan {
 

@@ -38,7 +38,7 @@ Objective::Objective(const Problem& problem, const Prices& prices)
 double Objective::cost(const State& state, int index, const Embedding& embedding) const {
     const Chain& chain = problem_->chains[index];
     const Footprint footprint(*problem_, chain, embedding.stops);
-    double total = 0;
+    double total = problem_->cost_of_move(chain, embedding);
     for (const Pass& pass : footprint.instances) {
         const Queue& queue = state.instance(pass.node, pass.function, pass.slot);
         total += instance_cost(pass.node, pass.function, queue.load, queue.reserve, pass.load,

@@ -43,15 +43,22 @@ bool Placer::prepare(int chain, const std::vector<int>& hosts, double delay_pric
         least_waits_from_[step] = least_waits_from_[step + 1] + wait;
     }
     const std::uint64_t all = (std::uint64_t{1} << chain_->length()) - 1;
+    const auto offer = [&](int node) {
+        if (steering.region && !(*steering.region)[node]) return;
+        if (chain_->running() && std::count(nodes_.begin(), nodes_.end(), node) > 0) return;
+        if (steering.noise > 0 && random_->chance(kSkipChance)) return;
+        if (!add_candidate(node)) return;
+        nodes_.push_back(node);
+        least_onward_.push_back(atlas_->leg(node, chain_->destination).delay[kFastest]);
+    };
+    for (const Stop& stop : chain_->home.stops) {
+        if (stop.node != kNone) offer(stop.node);
+    }
     for (int node : hosts) {
-        if (steering.region && !(*steering.region)[node]) continue;
-        if (count(nodes_) >= steering.breadth && covered_ == all) break;
-        if (steering.noise > 0 && random_->chance(kSkipChance)) continue;
-        if (add_candidate(node)) {
-            nodes_.push_back(node);
-            least_onward_.push_back(atlas_->leg(node, chain_->destination).delay[kFastest]);
-        }
-        if (count(nodes_) == kMostCandidates) break;
+        if (count(nodes_) == kMostCandidates ||
+            (count(nodes_) >= steering.breadth && covered_ == all))
+            break;
+        offer(node);
     }
     return covered_ == all;
 }
@@ -127,6 +134,8 @@ void Placer::consider(int step, Stop stop, const Queue& queue, double own_load,
                       need.rate, chain_->reserve) +
                   delay_price_ * own_wait;
     cost += need.licence_share * (steering.noise * random_->uniform() - kBestFit * fill);
+    if (chain_->running() && stop == chain_->home.stops[step])
+        cost -= problem_->cost_of_leaving_instance();
     if (cost >= best.cost || own_wait > chain_->budget) return;
     if (longer > 0 && queue.running()) {
         // The noted headroom may be out of date, so it is not trusted where it decides.
@@ -151,8 +160,10 @@ Placer::Choice Placer::fresh(int step, int node, const Taken* taken) const {
         return {};
     }
     const double before = steering.sponsored.covers(node, need.function) ? kind.fullest / 2 : 0;
-    const double cost =
+    double cost =
         objective_->instance_cost(node, need.function, before, 0, need.rate, chain_->reserve);
+    if (chain_->running() && node == chain_->home.stops[step].node)
+        cost -= problem_->cost_of_leaving_instance();
     return {cost + delay_price_ * need.fresh_wait, need.fresh_wait,
             kFreshSlot - (taken ? taken->started : 0), true};
 }

@@ -7,10 +7,12 @@ namespace sfcplan {
 Prices::Prices(const Problem& problem)
     : arcs(problem.arcs.size()), functions(problem.functions.size()) {
     for (const Node& node : problem.nodes) nodes.push_back({node.cost, 0, 0, 0});
-    for (const Chain& chain : problem.chains) {
-        const double stake = typical_running_cost(problem, chain) + 0.01 * chain.revenue;
-        delays.push_back(chain.budget > 0 ? 0.05 * stake / chain.budget : 0);
-    }
+    for (const Chain& chain : problem.chains) delays.push_back(first_delay_price(problem, chain));
+}
+
+double first_delay_price(const Problem& problem, const Chain& chain) {
+    const double stake = typical_running_cost(problem, chain) + 0.01 * chain.revenue;
+    return chain.budget > 0 ? 0.05 * stake / chain.budget : 0;
 }
 
 double Prices::instance(const Problem& problem, int function, int node) const {

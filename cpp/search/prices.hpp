@@ -30,4 +30,7 @@ struct Prices {
 // What the chain pays for licences and nodes if all of them are full, at typical prices.
 double typical_running_cost(const Problem& problem, const Chain& chain);
 
+// A guess at what one ms is worth to the chain.
+double first_delay_price(const Problem& problem, const Chain& chain);
+
 }  // namespace sfcplan

@@ -9,11 +9,11 @@ namespace sfcplan {
 void Problem::index() {
     hosts.clear();
     leaving.assign(nodes.size(), {});
-    required_bonus = 1;
+    bonus = 1 + move_cost.value_or(0);
     for (int node = 0; node < count(nodes); ++node) {
         const auto runs_here = [node](const Function& function) { return function.allowed[node]; };
         if (std::any_of(functions.begin(), functions.end(), runs_here)) hosts.push_back(node);
-        required_bonus += nodes[node].cost;
+        bonus += nodes[node].cost;
     }
     double all_prices = 0;
     for (int arc = 0; arc < count(arcs); ++arc) {
@@ -21,10 +21,10 @@ void Problem::index() {
         all_prices += arcs[arc].price / 2;
     }
     for (const Chain& chain : chains) {
-        required_bonus += chain.revenue;
-        if (!chain.required) continue;
-        for (const Step& step : chain.steps) required_bonus += functions[step.function].cost;
-        for (double bandwidth : chain.bandwidths) required_bonus += bandwidth * all_prices;
+        bonus += chain.revenue;
+        if (chain.priority() == 0 || chain.pinned) continue;
+        for (const Step& step : chain.steps) bonus += functions[step.function].cost;
+        for (double bandwidth : chain.bandwidths) bonus += bandwidth * all_prices;
     }
     estimate_reserves();
 }
@@ -49,6 +49,17 @@ void Problem::estimate_reserves() {
 double Problem::reserve_of(const Chain& chain, double link_delay) const {
     const double spare = chain.budget - link_delay;
     return spare > 0 ? packet * chain.tail * chain.length() / spare : 0;
+}
+
+double Problem::cost_of_move(const Chain& chain, const Embedding& embedding) const {
+    if (!chain.running()) return 0;
+    int left = 0;
+    for (int step = 0; step < chain.length(); ++step)
+        left += !(embedding.stops[step] == chain.home.stops[step]);
+    const Routes &now = embedding.routes, &before = chain.home.routes;
+    if (left == 0 && chain.home_intact && now.arcs == before.arcs && now.paths == before.paths)
+        return 0;
+    return move_cost.value_or(bonus) + left * cost_of_leaving_instance();
 }
 
 double Problem::share_of_node(int function, int node) const {

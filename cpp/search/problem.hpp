@@ -3,7 +3,10 @@
 
 #include <array>
 #include <limits>
+#include <optional>
 #include <vector>
+
+#include "embedding.hpp"
 
 namespace sfcplan {
 
@@ -66,8 +69,25 @@ struct Chain {
     // Derived: about how much of each instance's rate must stay free for the chain to be in time.
     double reserve = 0;
 
+    // When planning again from a running plan:
+    Embedding home{};          // where the chain runs now; a stop that is gone has the node kNone
+    bool home_intact = false;  // whether all its instances and paths still exist
+    bool pinned = false;       // whether it must stay there
+
+    bool running() const { return home.accepted(); }
+    // What leaving it out costs, in bonuses. A move costs one, unless moves have a price.
+    int priority() const { return 4 * required + 16 * running(); }
     int length() const { return count(steps); }
 };
+
+// The node at which a hop starts, or kNone if the chain has no source.
+inline int hop_start(const Chain& chain, const std::vector<Stop>& stops, int hop) {
+    return hop == 0 ? chain.source : stops[hop - 1].node;
+}
+
+inline int hop_end(const Chain& chain, const std::vector<Stop>& stops, int hop) {
+    return hop == chain.length() ? chain.destination : stops[hop].node;
+}
 
 struct Problem {
     std::vector<Node> nodes;
@@ -77,20 +97,23 @@ struct Problem {
     double packet = 0;  // kbit; 0 with queuing off
     bool per_server = false;
     bool split_flows = false;
+    std::optional<double> move_cost;  // without one, the fewest moves come before any gain
+    bool any_source = false;          // whether chains may yet arrive at any node
 
     // Derived by index().
     std::vector<int> hosts;
     std::vector<std::vector<int>> leaving;  // arcs by tail
-    double required_bonus = 0;              // outweighs any difference in gain
+    double bonus = 0;                       // outweighs any difference in gain
 
     void index();
     void estimate_reserves();
     double reserve_of(const Chain& chain, double link_delay) const;
 
     double wait(double rate, double load) const { return packet > 0 ? packet / (rate - load) : 0; }
-    double worth(const Chain& chain) const {
-        return chain.revenue + chain.required * required_bonus;
-    }
+    double worth(const Chain& chain) const { return chain.revenue + chain.priority() * bonus; }
+    // Of serving a running chain in another way. Keeping more of its instances costs a little less.
+    double cost_of_move(const Chain& chain, const Embedding& embedding) const;
+    double cost_of_leaving_instance() const { return move_cost ? 0 : bonus / (2 * kMostSteps); }
     // The largest share of the node that one instance takes.
     double share_of_node(int function, int node) const;
     // The delay in the chain's instances if nothing else used them; infinity if it overloads one.

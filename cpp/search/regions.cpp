@@ -30,6 +30,7 @@ void cut(const Atlas& atlas, std::vector<int>::iterator first, std::vector<int>:
 int part_of_chain(const State& state, const Atlas& atlas, int chain,
                   const std::vector<int>& part_of, Random& random) {
     const auto& stops = state.embedding(chain).stops;
+    if (state.problem().chains[chain].pinned) return kNone;
     if (stops.empty()) {
         const auto& shortlist = atlas.shortlist(chain);
         return part_of[shortlist.empty() ? random.pick(state.problem().hosts)

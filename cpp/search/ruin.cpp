@@ -1,7 +1,6 @@
 #include "ruin.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace sfcplan {
 namespace {
@@ -12,11 +11,11 @@ constexpr double kAffordableChains = 10;  // moves on more chains are tried less
 
 }  // namespace
 
-Region::Region(const Problem& problem)
-    : has_node(problem.nodes.size(), true),
-      has_chain(problem.chains.size(), true),
-      chains(problem.chains.size()) {
-    std::iota(chains.begin(), chains.end(), 0);
+Region::Region(const Problem& problem) : has_node(problem.nodes.size(), true) {
+    for (const Chain& chain : problem.chains) {
+        if (!chain.pinned) chains.push_back(count(has_chain));
+        has_chain.push_back(!chain.pinned);
+    }
 }
 
 void Ruin::begin() {

@@ -10,7 +10,7 @@ namespace sfcplan {
 
 // The part of the problem that one thread may change.
 struct Region {
-    explicit Region(const Problem& problem);  // all of it
+    explicit Region(const Problem& problem);  // all that is not pinned
 
     std::vector<char> has_node;
     std::vector<char> has_chain;

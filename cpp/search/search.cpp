@@ -26,16 +26,16 @@ double construct(const Problem& problem, const Settings& settings, Incumbent& be
         blend.subsidy = charges_for_starting ? 1 : 0;
         blend.node_fixed = 0;
         blend.reserve = 1;
-        Worker worker(State(problem), atlas, settings.seed);
+        Worker worker(running_state(problem), atlas, settings.seed);
         for (int pass = 0; pass < 2; ++pass) {  // polishing frees room for a second pass
             worker.set_climate({blend, 0});
             worker.construct(control);
             const double started = control.elapsed();
             worker.polish(control);
             polishing = control.elapsed() - started;
-            best.offer(worker.state.embeddings(), worker.state.score(), control);
+            best.offer(worker.state, control);
         }
-        if (count(problem.chains) > kMostChainsToBuildTwice) break;
+        if (count(worker.region.chains) > kMostChainsToBuildTwice) break;
     }
     return polishing;
 }
@@ -44,7 +44,10 @@ void improve(const Problem& problem, const Settings& settings, double polish_sec
              Incumbent& best, Control& control) {
     const double bound_seconds =
         settings.iterations ? kInfinity : kBoundShareOfTime * control.seconds();
-    Relaxed relaxed = relax(problem, kBoundRounds, bound_seconds, settings.threads, control);
+    Relaxed relaxed = Region(problem).chains.size() < problem.chains.size()
+                          ? Relaxed{kInfinity, Prices(problem)}
+                          // a bound would ignore that chains are pinned
+                          : relax(problem, kBoundRounds, bound_seconds, settings.threads, control);
     control.tighten(relaxed.bound);
     if (best.reaches(control.bound)) return;
     const Atlas atlas(problem, std::move(relaxed.prices), settings.threads, control);
@@ -55,15 +58,15 @@ void improve(const Problem& problem, const Settings& settings, double polish_sec
         .run(seconds, settings.iterations);
     Worker worker(rebuilt(problem, best.embeddings), atlas, settings.seed);
     worker.polish(control);
-    best.offer(worker.state.embeddings(), worker.state.score(), control);
+    best.offer(worker.state, control);
 }
 
 }  // namespace
 
 std::vector<Embedding> search(const Problem& problem, const Settings& settings, Control& control) {
     Incumbent best;
-    const State empty(problem);
-    best.offer(empty.embeddings(), empty.score(), control);
+    best.offer(running_state(problem), control);
+    if (Region(problem).chains.empty()) return best.embeddings;
     if (problem.hosts.empty()) {
         control.tighten(0);
         return best.embeddings;

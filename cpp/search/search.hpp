@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "control.hpp"
-#include "embedding.hpp"
 
 namespace sfcplan {
 

@@ -17,7 +17,7 @@ State::State(const Problem& problem)
     for (const Arc& arc : problem.arcs) free_capacity_.push_back(arc.limit);
     for (const Function& function : problem.functions)
         instances_left_.push_back(function.max_instances);
-    for (const Chain& chain : problem.chains) missing_required_ += chain.required;
+    for (const Chain& chain : problem.chains) missing_priority_ += chain.priority();
 }
 
 double State::headroom(const Queue& queue) const {
@@ -54,7 +54,7 @@ void State::add(int chain, Embedding& embedding) {
         slack_[chain] -= pass.passes * problem_->nodes[pass.node].delay;
     }
     note_headroom(footprint);
-    book(chain, own.routes, 1);
+    book(chain, own, 1);
 }
 
 void State::remove(int chain, Embedding& embedding) {
@@ -64,7 +64,7 @@ void State::remove(int chain, Embedding& embedding) {
     for (const Pass& pass : footprint.instances) leave(pass, chain);
     for (const Pass& pass : footprint.hypervisors) leave(pass, chain);
     note_headroom(footprint);
-    book(chain, embedding.routes, -1);
+    book(chain, embedding, -1);
 }
 
 Queue& State::queue_of(const Pass& pass) {
@@ -115,15 +115,22 @@ void State::switch_queue(const Pass& pass, double direction) {
     }
 }
 
-void State::book(int index, const Routes& routes, double direction) {
+void State::book(int index, const Embedding& embedding, double direction) {
     const Chain& chain = problem_->chains[index];
     double earned = chain.revenue;
-    routes.for_each_load(chain, [&](int arc, double load) {
+    embedding.routes.for_each_load(chain, [&](int arc, double load) {
         free_capacity_[arc] -= direction * load;
         earned -= load * problem_->arcs[arc].price;
     });
     gain_ += direction * earned;
-    if (chain.required) missing_required_ -= static_cast<int>(direction);
+    move_costs_ += direction * problem_->cost_of_move(chain, embedding);
+    missing_priority_ -= static_cast<int>(direction) * chain.priority();
+}
+
+void State::grow() {
+    embeddings_.resize(problem_->chains.size());
+    slack_.resize(problem_->chains.size());
+    added_.resize(problem_->chains.size());
 }
 
 void State::ration(int part, int parts, const std::vector<char>& own_chains) {
@@ -139,6 +146,19 @@ State rebuilt(const Problem& problem, std::vector<Embedding> embeddings) {
     State state(problem);
     for (int chain = 0; chain < count(embeddings); ++chain) {
         if (embeddings[chain].accepted()) state.add(chain, embeddings[chain]);
+    }
+    return state;
+}
+
+State running_state(const Problem& problem) {
+    State state(problem);
+    for (const bool pinned : {true, false}) {
+        for (int index = 0; index < count(problem.chains); ++index) {
+            const Chain& chain = problem.chains[index];
+            if (chain.pinned != pinned || !chain.home_intact) continue;
+            Embedding home = chain.home;
+            if (pinned || state.takes(index, home)) state.add(index, home);
+        }
     }
     return state;
 }

@@ -61,15 +61,20 @@ class State {
     double slack(int chain) const { return slack_[chain]; }
 
     double gain() const { return gain_; }
-    int missing_required() const { return missing_required_; }
-    double score() const { return gain_ - missing_required_ * problem_->required_bonus; }
+    // Whether every required or running chain is served.
+    bool complete() const { return missing_priority_ == 0; }
+    double score() const { return gain_ - move_costs_ - missing_priority_ * problem_->bonus; }
 
     // Check every limit but those of links, for this chain and for all that it would slow.
     Verdict check(int chain, const std::vector<Stop>& stops) const;
+    // The same with the links, for an embedding that is already routed.
+    bool takes(int chain, const Embedding& embedding) const;
     // Add takes the embedding out of its argument, and remove puts it there.
     void add(int chain, Embedding& embedding);
     void remove(int chain, Embedding& embedding);
 
+    // Make room for chains that were appended to the problem.
+    void grow();
     // Keep only a share of what is spare, so that several threads can each use theirs.
     void ration(int part, int parts, const std::vector<char>& own_chains);
     // Throw std::logic_error unless the running totals match a full recomputation.
@@ -84,7 +89,7 @@ class State {
     void leave(const Pass& pass, int chain);
     void set_load(Queue& queue, const Pass& pass, double load);
     void switch_queue(const Pass& pass, double direction);
-    void book(int chain, const Routes& routes, double direction);
+    void book(int chain, const Embedding& embedding, double direction);
     int overfull_step(const Footprint& footprint) const;
     bool slows_too_much(const Queue& queue, double wait) const;
 
@@ -99,11 +104,15 @@ class State {
     std::vector<double> slack_;          // by chain: its budget less its delay
     mutable std::vector<double> added_;  // by chain: scratch for check(), zero between calls
     double gain_ = 0;
-    int missing_required_ = 0;
+    double move_costs_ = 0;
+    int missing_priority_ = 0;
     bool rationed_ = false;
 };
 
 // A state with these embeddings, free of the rounding that running totals gather.
 State rebuilt(const Problem& problem, std::vector<Embedding> embeddings);
+
+// The running chains at home, as far as they still fit there.
+State running_state(const Problem& problem);
 
 }  // namespace sfcplan

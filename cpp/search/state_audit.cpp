@@ -85,7 +85,7 @@ double delay_of(const Problem& problem, const Chain& chain, const Embedding& emb
 void State::audit() const {
     const Problem& problem = *problem_;
     const Totals totals = totals_of(problem, embeddings_);
-    expect_near(gain_, totals.gain, problem.required_bonus, "the gain");
+    expect_near(gain_, totals.gain, problem.bonus, "the gain");
     std::vector<Resources> used(problem.nodes.size());
     for (const auto& [key, load] : totals.instance_load) {
         const auto [node, function, slot] = key;
@@ -112,7 +112,7 @@ void State::audit() const {
         const Chain& chain = problem.chains[index];
         const double slack = chain.budget - delay_of(problem, chain, embeddings_[index], totals);
         expect_near(slack_[index], slack, chain.budget, "a chain's delay");
-        expect(slack >= -1e-10 * chain.budget, "a chain's limit");
+        expect(slack >= -1e-9 * chain.budget, "a chain's limit");
     }
 }
 

@@ -1,5 +1,6 @@
 // Whether a state can take one more chain.
 #include <algorithm>
+#include <map>
 
 #include "state.hpp"
 
@@ -53,6 +54,16 @@ Verdict State::check(int index, const std::vector<Stop>& stops) const {
         for (const Member& member : slowed[at].queue->members) added_[member.chain] = 0;
     }
     return verdict;
+}
+
+bool State::takes(int index, const Embedding& embedding) const {
+    const Verdict verdict = check(index, embedding.stops);
+    bool fits = verdict.fits() && embedding.routes.delay <= verdict.link_budget;
+    std::map<int, double> loads;
+    embedding.routes.for_each_load(problem_->chains[index], [&](int arc, double load) {
+        fits &= load == 0 || (loads[arc] += load) <= free_capacity_[arc];
+    });
+    return fits;
 }
 
 bool State::slows_too_much(const Queue& queue, double wait) const {

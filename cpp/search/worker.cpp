@@ -20,6 +20,7 @@ Worker::Worker(State start, const Atlas& atlas, std::uint64_t seed)
       random(seed),
       best(state.embeddings()),
       best_score(state.score()),
+      best_gain(state.gain()),
       problem_(&state.problem()),
       atlas_(&atlas),
       objective_(*problem_, atlas.prices()),
@@ -43,12 +44,14 @@ void Worker::restart_from(const State& start) {
     state = start;
     best = state.embeddings();
     best_score = state.score();
+    best_gain = state.gain();
     forget_changes();
 }
 
 void Worker::note_if_best() {
     if (state.score() <= best_score) return;
     best_score = state.score();
+    best_gain = state.gain();
     for (int chain : differing_) best[chain] = state.embedding(chain);
     forget_changes();
 }
@@ -118,7 +121,7 @@ void Worker::order_entries() {
         } else if (draw < kLargestFirstChance + kTightestFirstChance) {
             rank = (1 + rank) * chain.budget;
         }
-        rank = rank / (1 + rank) - 2 * chain.required +
+        rank = rank / (1 + rank) - 2 * chain.priority() +
                (newcomers_last && !move_.entry(at).before.accepted());
         order_.emplace_back(rank, at);
     }
@@ -145,6 +148,10 @@ void Worker::insert(int chain, int anchor, bool thorough) {
     const double worth = objective_.worth(chain);
     const double most = worth * kLeeway;
     const double expected = inserter_.embed(chain, anchor, most, thorough, trial_);
+    if (embed_at_home(chain) && (expected == kInfinity || move_.net_worth(chain, at_home_) >=
+                                                              move_.net_worth(chain, trial_))) {
+        return move_.put(chain, at_home_);
+    }
     if (expected == kInfinity) return;
     Site& sponsored = inserter_.steering().sponsored;
     // A loss is accepted where the guide hopes that later chains will share the cost.
@@ -160,6 +167,19 @@ void Worker::insert(int chain, int anchor, bool thorough) {
             sponsored = {};
     }
     move_.put(chain, trial_);
+}
+
+// A running chain on its own instances: by its own routes if they still work, else by others.
+bool Worker::embed_at_home(int index) {
+    const Chain& chain = problem_->chains[index];
+    const auto usable = [this](const Stop& stop) {
+        return stop.node != kNone && region.has_node[stop.node];
+    };
+    if (!chain.running() || !std::all_of(chain.home.stops.begin(), chain.home.stops.end(), usable))
+        return false;
+    at_home_ = chain.home;
+    return (chain.home_intact && state.takes(index, at_home_)) ||
+           inserter_.complete(index, at_home_);
 }
 
 bool Worker::settle(bool keep) {

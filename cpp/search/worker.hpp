@@ -39,12 +39,14 @@ class Worker {
     Random random;
     std::vector<Embedding> best;
     double best_score = -kInfinity;
+    double best_gain = 0;
 
   private:
     bool recreate(const Damage& damage, double threshold, bool thorough);
     void order_entries();
     bool relocate(const Move::Entry& entry, const Damage& damage);
     void insert(int chain, int anchor, bool thorough);
+    bool embed_at_home(int chain);
     bool settle(bool keep);
     void polish_queue(const Queue& queue, Site site);
 
@@ -55,7 +57,7 @@ class Worker {
     Inserter inserter_;
     Move move_;
     Ruin ruin_;
-    Embedding trial_;
+    Embedding trial_, at_home_;
     std::vector<std::pair<double, int>> order_;
     std::vector<double> least_link_cost_;  // by chain
     std::vector<char> differs_;            // by chain: from the best

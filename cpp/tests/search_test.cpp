@@ -6,7 +6,7 @@
 #include <string>
 
 #include "../common/random.hpp"
-#include "../search/state.hpp"
+#include "../search/online.hpp"
 
 using namespace sfcplan;
 
@@ -98,11 +98,41 @@ int solve_and_check(const Problem& problem, int threads, int iterations) {
     for (int function = 0; function < count(problem.functions); ++function) {
         require(state.instances_left(function) >= 0, "a function has too many instances");
     }
-    require(state.missing_required() > 0 || state.gain() <= control.bound + 1e-6,
-            "the bound is below a plan");
+    require(!state.complete() || state.gain() <= control.bound + 1e-6, "the bound is below a plan");
     int accepted = 0;
     for (const Embedding& embedding : embeddings) accepted += embedding.accepted();
     return accepted;
+}
+
+// Plan again from a plan, with every other chain pinned, and then admit and release at random.
+void test_running_plans(int seed) {
+    Problem problem = random_problem(seed, 5, 12);
+    Control control(kInfinity);
+    const auto homes = search(problem, {1, 1, 50, false}, control);
+    for (int chain = 0; chain < count(homes); ++chain) {
+        problem.chains[chain].home = homes[chain];
+        problem.chains[chain].home_intact = homes[chain].accepted();
+        problem.chains[chain].pinned = homes[chain].accepted() && chain % 2 == 0;
+    }
+    problem.index();
+    Control again(kInfinity);
+    const auto embeddings = search(problem, {2, 1, 100, false}, again);
+    for (int chain = 0; chain < count(homes); ++chain) {
+        require(!homes[chain].accepted() || embeddings[chain].accepted(),
+                "a running chain was dropped");
+        require(!problem.chains[chain].pinned || embeddings[chain].stops == homes[chain].stops,
+                "a pinned chain moved");
+    }
+    Online online(problem);
+    Random random(seed);
+    std::vector<int> admitted;
+    for (int turn = 0; turn < 100; ++turn) {
+        if (const int chain = online.admit(random_chain(problem, random)).chain; chain != kNone)
+            admitted.push_back(chain);
+        if (admitted.empty() || random.chance(0.6)) continue;
+        online.release(admitted.back());
+        admitted.pop_back();
+    }
 }
 
 void test_the_audit_notices_a_wrong_total() {
@@ -131,6 +161,7 @@ int main() {
         require(solve_and_check(random_problem(seed, 40, 800), 2 + seed, 150) > 50,
                 "too few were accepted");
     }
+    for (int seed = 0; seed < 20; ++seed) test_running_plans(seed);
     test_the_audit_notices_a_wrong_total();
     std::puts("The search kernel's tests passed.");
 }

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         Chain,
         Function,
         InputError,
+        InvalidPlanError,
         Link,
         ModelOptions,
         Network,
@@ -22,16 +23,27 @@ if TYPE_CHECKING:
     from sfcplan.report import write_report
     from sfcplan.simulation import Simulation
     from sfcplan.simulation.simulate import simulate
-    from sfcplan.solvers import Progress
-    from sfcplan.solvers.solve import solve
+    from sfcplan.operations import (
+        Decision,
+        FailureImpact,
+        LiveNetwork,
+        replan,
+        sweep_failures,
+        with_failures,
+    )
+    from sfcplan.solvers import Progress, solve
 
 __version__ = "0.1.0"
 __all__ = [
     "Chain",
+    "Decision",
     "Evaluation",
+    "FailureImpact",
     "Function",
     "InputError",
+    "InvalidPlanError",
     "Link",
+    "LiveNetwork",
     "ModelOptions",
     "Network",
     "Node",
@@ -46,11 +58,14 @@ __all__ = [
     "load",
     "load_plan",
     "simulate",
+    "replan",
     "solve",
+    "sweep_failures",
     "verify",
+    "with_failures",
     "write_report",
 ]
-_LAYERS = ("model", "evaluation", "solvers", "formats", "simulation", "report")
+_LAYERS = ("model", "evaluation", "solvers", "formats", "operations", "simulation", "report")
 
 if not TYPE_CHECKING:
 

@@ -42,6 +42,13 @@ class Chain:
         slowest_path_counts: bool,
         required: bool,
     ) -> None: ...
+    def set_home(
+        self,
+        stops: Sequence[tuple[int, int] | None],
+        paths: Sequence[_Path] | None,
+        delay: float,
+        pinned: bool,
+    ) -> None: ...
 
 class Problem:
     def __init__(
@@ -53,7 +60,14 @@ class Problem:
         packet: float,
         per_server: bool,
         split_flows: bool,
+        move_cost: float | None,
     ) -> None: ...
+
+class Online:
+    def __init__(self, problem: Problem) -> None: ...
+    def admit(self, chain: Chain) -> tuple[int | None, float]: ...
+    def release(self, chain: int) -> None: ...
+    def embedding(self, chain: int) -> _Embedding: ...
 
 class Control:
     def __init__(self, seconds: float) -> None: ...

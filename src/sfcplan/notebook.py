@@ -12,7 +12,8 @@ def scenario_html(scenario: Scenario) -> str:
     hosts = sum(node.cpu > 0 for node in network.nodes)
     traffic = format_rate(sum(chain.rate for chain in scenario.chains))
     rows = {
-        "Network": f"{len(network.nodes):,} nodes ({hosts:,} with CPU), {len(network.links):,} links",
+        "Network": f"{len(network.nodes):,} nodes ({hosts:,} with CPU), "
+        f"{len(network.links):,} links",
         "Functions": ", ".join(function.name for function in scenario.functions[:12])
         + ", ..." * (len(scenario.functions) > 12),
         "Chains": f"{len(scenario.chains):,}, carrying {traffic}",

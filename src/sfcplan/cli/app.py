@@ -10,6 +10,7 @@ import typer
 
 import sfcplan
 from sfcplan.cli import init, inspect, report, simulate, solve, study, verify
+from sfcplan.cli import arguments, failures, init, inspect, solve, study, verify
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
 COMMANDS: list[Callable[..., None]] = [
@@ -19,6 +20,7 @@ COMMANDS: list[Callable[..., None]] = [
     verify.verify,
     simulate.simulate,
     report.report,
+    failures.failures,
     study.study,
     init.schema,
 ]
@@ -67,7 +69,7 @@ def _with_clear_errors(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in COMMANDS:
-    app.command()(_with_clear_errors(_command))
+    app.command(cls=arguments.Command)(_with_clear_errors(_command))
 
 
 def main() -> None:

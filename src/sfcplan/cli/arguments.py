@@ -2,9 +2,10 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import sfcplan
 from sfcplan.cli.terminal import tell
@@ -20,6 +21,7 @@ ScenarioSource = Annotated[
 ]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores if absent.")]
 Seed = Annotated[int, typer.Option(min=0, help="The seed of every random choice.")]
 
 
@@ -42,3 +44,23 @@ def check_output(path: Path | None, *inputs: str | Path) -> None:
     folder = next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
     if not folder.is_dir() or not os.access(path if path.is_char_device() else folder, os.W_OK):
         raise sfcplan.InputError(f"{path}: cannot write into {folder}; choose another place")
+
+
+class Command(TyperCommand):
+    """Typer has no repeatable option with two values, so each value gets a flag of its own."""
+
+    PAIRED = ("--fail-link",)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spelled: list[str] = []
+        for at, word in enumerate(args):
+            if at >= 2 and args[at - 2] in self.PAIRED and not word.startswith("--"):
+                spelled.append(args[at - 2])
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
+
+
+def in_pairs(flag: str, values: list[str]) -> list[tuple[str, str]]:
+    if len(values) % 2:
+        raise sfcplan.InputError(f"{flag} needs two nodes, such as {flag} Paris Zurich")
+    return list(zip(values[::2], values[1::2], strict=True))

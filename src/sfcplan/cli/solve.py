@@ -1,8 +1,10 @@
 """`sfcplan solve`."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,10 +12,17 @@ import sfcplan
 from sfcplan.cli import arguments
 from sfcplan.cli.terminal import FAILED, progress_display, say, tell
 
+if TYPE_CHECKING:
+    from sfcplan import Plan, Scenario
+
 
 def _of(solvers: str, meaning: str, *flags: str) -> object:
     """An option that only some solvers take."""
     return typer.Option(*flags, help=f"{solvers}: {meaning}.", rich_help_panel="Solver options")
+
+
+def _live(flag: str, value: str, meaning: str) -> object:
+    return typer.Option(flag, metavar=value, help=meaning, rich_help_panel="A running network")
 
 
 def solve(
@@ -29,10 +38,19 @@ def solve(
         float | None, typer.Option(metavar="S", help="Return the best plan after S seconds.")
     ] = None,
     seed: arguments.Seed = 0,
-    threads: Annotated[
-        int | None, typer.Option(help="Threads to use; all cores if absent.")
-    ] = None,
+    threads: arguments.Threads = None,
     as_json: arguments.AsJson = False,
+    running: Annotated[
+        Path | None, _live("--from", "PLAN", "Plan again from this running plan.")
+    ] = None,
+    move_cost: Annotated[
+        float | None, _live("--move-cost", "C", "Move a running chain wherever that earns more.")
+    ] = None,
+    fail: Annotated[list[str] | None, _live("--fail", "NODE", "A failed node. Repeatable.")] = None,
+    fail_link: Annotated[
+        list[str] | None,
+        _live("--fail-link", "A B", "A failed link. Repeatable."),
+    ] = None,
     iterations: Annotated[
         int | None, _of("search", "moves on each thread; makes the plan repeatable")
     ] = None,
@@ -55,14 +73,13 @@ def solve(
     ] = None,
 ) -> None:
     """Decide which chains to accept, where to run instances and how to route traffic."""
-    from sfcplan.cli.summary import print_summary
-
     arguments.check_output(out, source)
     arguments.check_output(write_model, source)
-    arguments.check_output(report, source)
+    arguments.check_output(report, source, running or source)
     if out is not None and report is not None and out.absolute() == report.absolute():
         raise sfcplan.InputError(f"{out}: is given for both --out and --report; name two files")
-    scenario = arguments.load_scenario(source)
+    links = arguments.in_pairs("--fail-link", fail_link or [])
+    scenario = sfcplan.with_failures(arguments.load_scenario(source), fail or (), links)
     options = {
         "iterations": iterations,
         "theta": theta,
@@ -73,16 +90,37 @@ def solve(
         "cooling_rate": cooling_rate,
         "moves": moves,
     }
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    method = _method(scenario, running, move_cost, given)
     with progress_display() as progress:
-        plan = sfcplan.solve(
-            scenario,
-            solver,
-            time_limit=time_limit,
-            seed=seed,
-            threads=threads,
-            progress=progress,
-            **{name: value for name, value in options.items() if value is not None},
+        plan = method(
+            solver, time_limit=time_limit, seed=seed, threads=threads, progress=progress, **given
         )
+    if fail or links:
+        failures = {"failed_nodes": fail or [], "failed_links": [list(ends) for ends in links]}
+        plan = plan.replace(solver=plan.solver.replace(options=plan.solver.options | failures))
+    _deliver(scenario, plan, out, report, as_json)
+
+
+def _method(
+    scenario: "Scenario", running: Path | None, move_cost: float | None, options: dict[str, Any]
+) -> Callable[..., "Plan"]:
+    if running is None:
+        if move_cost is not None:
+            raise sfcplan.InputError("--move-cost needs --from PLAN, the plan that is running")
+        return partial(sfcplan.solve, scenario)
+    if strays := sorted(options.keys() - {"iterations"}):
+        raise sfcplan.InputError(
+            f"--{strays[0].replace('_', '-')} does not go with --from; leave it out"
+        )
+    return partial(sfcplan.replan, scenario, sfcplan.load_plan(running), move_cost=move_cost)
+
+
+def _deliver(
+    scenario: "Scenario", plan: "Plan", out: Path | None, report: Path | None, as_json: bool
+) -> None:
+    from sfcplan.cli.summary import print_summary
+
     if out is not None:
         plan.save(out)
     if report is not None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sfcplan.cli.terminal import bar, print_table, say
 from sfcplan.evaluation import Evaluation, evaluate
 from sfcplan.evaluation.utilisation import utilisations
-from sfcplan.model import Plan, RejectedChain, Scenario
+from sfcplan.model import Changes, Plan, RejectedChain, Scenario
 from sfcplan.model.units import format_money, format_rate, format_time
 
 ROWS = 5
@@ -18,6 +18,8 @@ _SIZE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
 def print_summary(scenario: Scenario, plan: Plan) -> None:
     figures = evaluate(scenario, plan)
     _print_headline(scenario, plan, figures)
+    if plan.changes is not None:
+        print_table("Changes", ["what", ">count", "names"], _changes(plan.changes))
     print_table(
         "Tightest delays",
         ["chain", ">delay", ">limit", "of limit", ">links", ">queues"],
@@ -59,6 +61,21 @@ def _print_headline(scenario: Scenario, plan: Plan, figures: Evaluation) -> None
         f"  Running   {len(plan.instances):,} instances"
         f" on {len(figures.loads.hypervisors):,} of {len(scenario.network.nodes):,} nodes"
     )
+
+
+def _changes(changes: Changes) -> Iterator[list[str]]:
+    listed = {what: names for what, names in changes if isinstance(names, tuple) and names}
+    for what, names in listed.items():
+        subject = "instances" if what in ("started", "stopped") else "chains"
+        yield [
+            f"{subject} {what}",
+            f"{len(names):,}",
+            ", ".join(names[:ROWS]) + ", ..." * (len(names) > ROWS),
+        ]
+    if changes.move_cost:
+        yield ["cost of the moves", format_money(changes.move_cost), "not taken off the gain"]
+    if not listed:
+        yield ["none", "", ""]
 
 
 def _tightest(scenario: Scenario, figures: Evaluation) -> Iterator[list[str]]:

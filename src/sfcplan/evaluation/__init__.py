@@ -1,7 +1,15 @@
 """The one definition of a valid plan. It reads the scenario, never a solver's arrays."""
 
-from sfcplan.evaluation.evaluation import Evaluation, evaluate, require_match, verify
+from sfcplan.evaluation.evaluation import Evaluation, evaluate, require_match, require_valid, verify
 from sfcplan.evaluation.figures import with_figures
 from sfcplan.evaluation.violation import Violation
 
-__all__ = ["Evaluation", "Violation", "evaluate", "require_match", "verify", "with_figures"]
+__all__ = [
+    "Evaluation",
+    "Violation",
+    "evaluate",
+    "require_match",
+    "require_valid",
+    "verify",
+    "with_figures",
+]

@@ -9,7 +9,7 @@ from sfcplan.evaluation.delays import ChainDelay, measure_delays
 from sfcplan.evaluation.loads import Loads, measure_loads
 from sfcplan.evaluation.structure import check_structure
 from sfcplan.evaluation.violation import Violation
-from sfcplan.model import InputError, Plan, Scenario
+from sfcplan.model import InputError, InvalidPlanError, Plan, Scenario
 
 STATED_TOLERANCE = 1e-6
 """Relative, on the figures that a plan states about itself."""
@@ -86,9 +86,21 @@ def require_match(scenario: Scenario, plan: Plan) -> Evaluation:
         )
         more = f" and {len(misfits) - 1:,} more such faults" if misfits[1:] else ""
         raise InputError(
-            f"the plan{made_for} does not belong to scenario {scenario.name!r}: {misfits[0]}{more}; "
-            "give the scenario that it was made for, or solve this one again"
+            f"the plan{made_for} does not belong to scenario {scenario.name!r}: {misfits[0]}"
+            f"{more}; give the scenario that it was made for, or solve this one again"
         )
+    return truth
+
+
+def require_valid(scenario: Scenario, plan: Plan, *, complete: bool = True) -> Evaluation:
+    """The same, but also raise `InvalidPlanError` if the plan breaks a limit.
+
+    Without `complete`, it may leave out required chains.
+    """
+    truth = require_match(scenario, plan)
+    if broken := [v for v in truth.violations if complete or v.kind != "required-chain"]:
+        more = f" and {len(broken) - 1:,} more; `sfcplan verify` lists them" if broken[1:] else ""
+        raise InvalidPlanError(f"the plan is not valid: {broken[0]}{more}")
     return truth
 
 

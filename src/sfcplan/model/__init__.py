@@ -1,9 +1,10 @@
 """Frozen, validated records of scenarios and plans."""
 
-from sfcplan.model.errors import Fault, InputError, SfcplanError, SolverError
+from sfcplan.model.errors import Fault, InputError, InvalidPlanError, SfcplanError, SolverError
 from sfcplan.model.network import Link, Network, Node
 from sfcplan.model.plan import (
     AcceptedChain,
+    Changes,
     Cost,
     Delay,
     Instance,
@@ -17,12 +18,14 @@ from sfcplan.model.scenario import Chain, Function, ModelOptions, Scenario
 __all__ = [
     "AcceptedChain",
     "Chain",
+    "Changes",
     "Cost",
     "Delay",
     "Fault",
     "Function",
     "InputError",
     "Instance",
+    "InvalidPlanError",
     "Link",
     "ModelOptions",
     "Network",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 Location = tuple[str | int, ...]
 MOST_FAULTS_SHOWN = 10
+MOST_FAULTS_SOUGHT = 100
 
 
 class SfcplanError(Exception):
@@ -15,6 +16,10 @@ class SfcplanError(Exception):
 
 class SolverError(SfcplanError):
     """A solver failed, or made a plan that did not pass verification."""
+
+
+class InvalidPlanError(SfcplanError):
+    """A plan breaks a limit, where only a valid one will do."""
 
 
 @dataclass(frozen=True)

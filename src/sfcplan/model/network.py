@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Annotated, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from sfcplan.model import fields
-from sfcplan.model.errors import Fault, InputError, quoted, unknown
+from sfcplan.model.errors import MOST_FAULTS_SOUGHT, Fault, InputError, quoted, unknown
 from sfcplan.model.record import ClosedRecord
 
 FIBRE_MS_PER_KM = 0.005
@@ -111,7 +112,10 @@ class Network(ClosedRecord):
     @model_validator(mode="after")
     def _check_references(self) -> Self:
         names = [node.name for node in self.nodes]
-        faults = [*repeated_names(names, "nodes", "node"), *self._link_faults()]
+        faults = [
+            *repeated_names(names, "nodes", "node"),
+            *islice(self._link_faults(), MOST_FAULTS_SOUGHT),
+        ]
         if faults:
             raise InputError(faults)
         return self

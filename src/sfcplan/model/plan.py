@@ -84,6 +84,24 @@ class SolverInfo(Record):
     """Why the solver stopped short, or what it proved about the required chains."""
 
 
+class Changes(Record):
+    """What turns the running plan into this one, by name."""
+
+    started: tuple[Name, ...] = ()
+    """Instances."""
+    stopped: tuple[Name, ...] = ()
+    """Instances."""
+    moved: tuple[Name, ...] = ()
+    """Chains that go on running, with other instances or routes."""
+    admitted: tuple[Name, ...] = ()
+    dropped: tuple[Name, ...] = ()
+    """Chains that ran, and that no way was found to serve."""
+    released: tuple[Name, ...] = ()
+    """Chains that ran, and are gone from the scenario."""
+    move_cost: float = 0.0
+    """Of all the moves. It is not taken off the gain."""
+
+
 class Plan(Record):
     """The decisions for a scenario, and the figures that follow from them."""
 
@@ -95,6 +113,8 @@ class Plan(Record):
     """A proven upper limit on the gain of any valid plan."""
     revenue: float | None = None
     cost: Cost | None = None
+    changes: Changes | None = Field(default=None, repr=False)
+    """In a plan that was made from a running one."""
     instances: tuple[Instance, ...] = Field(default=(), repr=False)
     chains: tuple[AcceptedChain, ...] = Field(default=(), repr=False)
     rejected: tuple[RejectedChain, ...] = Field(default=(), repr=False)
@@ -145,7 +165,9 @@ class Plan(Record):
     def to_json(self) -> str:
         """The plan file's text, with one record a line so that plans compare well."""
         lists = {"instances": self.instances, "chains": self.chains, "rejected": self.rejected}
-        head = self.model_dump(mode="json", exclude=set(lists))
+        head = self.model_dump(
+            mode="json", exclude={*lists, *(() if self.changes else ("changes",))}
+        )
         entries = [f' "{key}": {json.dumps(value)}' for key, value in head.items()]
         for key, records in lists.items():
             rows = ",".join(f"\n  {record.model_dump_json()}" for record in records)

@@ -10,13 +10,12 @@ from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from sfcplan.model import fields
-from sfcplan.model.errors import Fault, InputError, quoted, unknown
+from sfcplan.model.errors import MOST_FAULTS_SOUGHT, Fault, InputError, quoted, unknown
 from sfcplan.model.network import Network, repeated_names
 from sfcplan.model.record import ClosedRecord
 
 SCENARIO_FORMAT = 1
 MOST_FUNCTIONS_PER_CHAIN = 32
-_MOST_FAULTS_SOUGHT = 100
 
 
 class ModelOptions(ClosedRecord):
@@ -114,7 +113,7 @@ class Scenario(ClosedRecord):
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:
-        if faults := list(islice(self._faults(), _MOST_FAULTS_SOUGHT)):
+        if faults := list(islice(self._faults(), MOST_FAULTS_SOUGHT)):
             raise InputError(faults)
         return self
 
@@ -129,6 +128,12 @@ class Scenario(ClosedRecord):
         for index, chain in enumerate(self.chains):
             for field, message in self._chain_faults(chain):
                 yield Fault(message, ("chains", index, field), f"chain {quoted(chain.name)}")
+
+    def check_chain(self, chain: Chain) -> None:
+        """Raise `InputError` unless the chain could be one of this scenario's."""
+        if faults := list(self._chain_faults(chain)):
+            record = f"chain {quoted(chain.name)}"
+            raise InputError(Fault(message, (field,), record) for field, message in faults)
 
     def _chain_faults(self, chain: Chain) -> Iterator[tuple[str, str]]:
         for message in _unknown_among("function", chain.functions, self.function_by_name):

@@ -83,7 +83,7 @@ class Problem:
         if model.transmission:
             self.arc_delay += model.packet_kbit / capacity
 
-        self.requests = tuple(self._request(chain) for chain in scenario.chains)
+        self.requests = tuple(self.request(chain) for chain in scenario.chains)
         self.build_seconds = time.monotonic() - started
         """A measure of this machine's speed on this scenario."""
 
@@ -120,7 +120,7 @@ class Problem:
                 allowed[index] &= np.isin(np.arange(self.node_count), listed)
         return allowed
 
-    def _request(self, chain: Chain) -> Request:
+    def request(self, chain: Chain) -> Request:
         scenario = self.scenario
         constant = sum(scenario.function_by_name[name].delay for name in chain.functions)
         return Request(

@@ -1,13 +1,19 @@
 """What a solver returns: decisions by index, and any bound. `solve` derives the rest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from sfcplan.model import AcceptedChain, Instance, PathShare, Plan, RejectedChain, Scenario
 
 Route = Sequence[tuple[Sequence[int], float]]
 """One hop: each path (as nodes; a single node for a hop within it) with its share."""
+
+
+def fresh_names(function: str, taken: Container[str]) -> Iterator[str]:
+    """Names for new instances of a function."""
+    return (name for number in count(1) if (name := f"{function}-{number}") not in taken)
 
 
 class Placement(NamedTuple):
@@ -34,6 +40,10 @@ class Solution:
     bound: float | None = None
     note: str | None = None
     """A sentence for the user, such as why the solver stopped short."""
+    names: Mapping[int, str] = field(default_factory=dict)
+    """Of the placements that are already running."""
+    taken_names: frozenset[str] = frozenset()
+    """Names that no new instance may get."""
 
     def to_plan(self, scenario: Scenario) -> Plan:
         """The decisions by name, without any derived figure."""
@@ -64,12 +74,14 @@ class Solution:
 
     def _named_instances(self, scenario: Scenario, nodes: list[str]) -> dict[int, Instance]:
         used = {index for served in self.assignments.values() for index in served.instances}
-        counts = [0] * len(scenario.functions)
+        taken = self.taken_names | set(self.names.values())
+        fresh = [fresh_names(function.name, taken) for function in scenario.functions]
         instances = {}
         for index in sorted(used, key=lambda index: (self.placements[index], index)):
             function, node = self.placements[index]
-            counts[function] += 1
-            kind = scenario.functions[function].name
-            name = f"{kind}-{counts[function]}"
+            name, kind = (
+                self.names.get(index) or next(fresh[function]),
+                scenario.functions[function].name,
+            )
             instances[index] = Instance(name=name, function=kind, node=nodes[node])
         return instances

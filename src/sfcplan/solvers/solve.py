@@ -3,7 +3,7 @@
 import math
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from sfcplan.evaluation import Evaluation, evaluate, with_figures
@@ -34,25 +34,48 @@ def solve(
     on Ctrl-C, the best plan so far is returned. If it leaves out a required chain, its status
     is `incomplete`.
     """
-    _check_settings(scenario, time_limit, seed, threads)
-    run = Run(time_limit, int(seed), threads or usable_cores(), progress)
+    run = start_run(scenario, time_limit, seed, threads, progress)
     from sfcplan.solvers.problem import Problem  # imports NumPy
 
     method = configured(solver, options)
     with run.catching_interrupt():
         solution = method(Problem(scenario), run) if scenario.chains else Solution(bound=0.0)
         plan = checked_plan(scenario, solution, solver)
+    return stamped(scenario, plan, run, options)
+
+
+def start_run(
+    scenario: Scenario,
+    time_limit: float | None,
+    seed: int,
+    threads: int | None,
+    progress: Callable[[Progress], None] | None,
+) -> Run:
+    _check_settings(scenario, time_limit, seed, threads)
+    return Run(time_limit, int(seed), threads or usable_cores(), progress)
+
+
+def stamped(scenario: Scenario, plan: Plan, run: Run, options: Mapping[str, object]) -> Plan:
+    """The plan with the record of how it was made."""
     stated = {key: str(v) if isinstance(v, Path) else v for key, v in options.items()}
     info = plan.solver.replace(seed=run.seed, seconds=round(run.elapsed(), 3), options=stated)
     return plan.replace(solver=info).drawn_on(scenario)
 
 
-def checked_plan(scenario: Scenario, solution: Solution, solver: str) -> Plan:
-    """The solution as a plan with all its figures. Raises SolverError if it breaks a limit."""
+def checked_decisions(
+    scenario: Scenario, solution: Solution, solver: str
+) -> tuple[Plan, Evaluation]:
+    """The solution by name, and its evaluation. Raises SolverError if it breaks a limit."""
     decisions = solution.to_plan(scenario)
     evaluation = evaluate(scenario, decisions)
     if broken := [v for v in evaluation.violations if v.kind != "required-chain"]:
         raise SolverError(f"solver {solver!r} made an invalid plan, which is a bug: {broken[0]}")
+    return decisions, evaluation
+
+
+def checked_plan(scenario: Scenario, solution: Solution, solver: str) -> Plan:
+    """The checked solution as a plan with all its figures."""
+    decisions, evaluation = checked_decisions(scenario, solution, solver)
     bound, status = _verdict(scenario, evaluation, solution.bound, solver)
     info = SolverInfo(name=solver, status=status, note=solution.note)
     return with_figures(scenario, decisions, evaluation).replace(bound=bound, solver=info)

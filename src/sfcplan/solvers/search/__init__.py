@@ -11,7 +11,7 @@ from sfcplan.solvers.search.kernel import Kernel
 from sfcplan.solvers.search.whole import whole_instance_bound
 from sfcplan.solvers.solution import Solution
 
-__all__ = ["default_time_limit", "solve"]
+__all__ = ["choose_budget", "solve"]
 
 _SECONDS_FOR_EXTRAS = 0.25
 """With less time than this, loading HiGHS and SciPy would take most of it."""
@@ -23,10 +23,7 @@ _MOST_CHOICES_TO_PROVE = 200
 
 def solve(problem: Problem, run: Run, *, iterations: int | None = None) -> Solution:
     """Search until the time limit, or for `iterations` moves on each thread, or to a proof."""
-    if iterations is not None and not 0 <= iterations < 2**53:
-        raise InputError(f"iterations is {iterations}; it must be from 0 to 2^53")
-    if run.time_limit is None and iterations is None:
-        run.time_limit = run.elapsed() + default_time_limit(len(problem.requests))
+    choose_budget(run, iterations, len(problem.requests))
     repeatable = iterations is not None
     has_time = repeatable or (run.remaining() or 0) > _SECONDS_FOR_EXTRAS
     provable = not repeatable and _may_be_proven(problem, run)
@@ -74,6 +71,14 @@ def _with_proof(problem: Problem, solution: Solution, run: Run) -> Solution:
         return solution
 
 
-def default_time_limit(chains: int) -> float:
+def choose_budget(run: Run, iterations: int | None, chains: int) -> None:
+    """Give a run that has no limit one that suits the number of chains to plan."""
+    if iterations is not None and not (isinstance(iterations, int) and 0 <= iterations < 2**53):
+        raise InputError(f"iterations is {iterations}; it must be from 0 to 2^53")
+    if run.time_limit is None and iterations is None:
+        run.time_limit = run.elapsed() + _default_time_limit(chains)
+
+
+def _default_time_limit(chains: int) -> float:
     """Half a second for 10 chains, 10 s for 200, and about a minute from 7,000."""
     return max(0.3, min(chains / 20, math.sqrt(chains / 2), 60 + chains / 2000))

@@ -1,7 +1,7 @@
 """To and from the C++ kernel."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
@@ -12,17 +12,27 @@ from sfcplan.solvers.solution import Assignment, Placement, Route, Solution
 from sfcplan.solvers.uses import heaviest_instances, usable
 
 Embedding = tuple[list[tuple[int, int]], list[tuple[int, float, list[int]]]]
+InstanceKey = tuple[int, int, int]
+"""Function, node and slot."""
 _POLL_SECONDS = 0.05
 _FINISHING_FACTOR = 16
 """Checking and explaining a plan takes about this many times as long as building the problem."""
 
 
 class Kernel:
-    def __init__(self, problem: Problem, run: Run, share_of_time: float = 1.0) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        *,
+        share_of_time: float = 1.0,
+        chains: Sequence[_search.Chain] = (),
+        move_cost: float | None = None,
+    ) -> None:
         self._problem, self._run = problem, run
-        chains = [kernel_chain(request) for request in problem.requests]
+        chains = chains or [kernel_chain(request) for request in problem.requests]
         finishing = _FINISHING_FACTOR * problem.build_seconds
-        self._data = kernel_problem(problem, chains, heaviest_instances(problem))
+        self._data = kernel_problem(problem, chains, heaviest_instances(problem), move_cost)
         left = run.remaining()
         if left is not None:
             left = max(left / 4, 0.99 * left - min(0.1, 0.1 * left) - finishing)
@@ -33,6 +43,7 @@ class Kernel:
         *,
         iterations: int | None = None,
         construct_only: bool = False,
+        names: Mapping[InstanceKey, str] | None = None,
         meanwhile: Callable[[], None] = lambda: None,
     ) -> Solution:
         """The kernel runs on other threads, so that this one can report and notice Ctrl-C."""
@@ -48,12 +59,16 @@ class Kernel:
             finally:
                 control.stop()
             besides.result()
-            return to_solution(self._problem.requests, searching.result())
+            return to_solution(self._problem.requests, searching.result(), names or {})
 
 
 def kernel_problem(
-    problem: Problem, chains: Sequence[_search.Chain], fullest: Sequence[float]
+    problem: Problem,
+    chains: Sequence[_search.Chain],
+    fullest: Sequence[float],
+    move_cost: float | None = None,
 ) -> _search.Problem:
+    """`fullest` is the most that each function's instances can be loaded with, or 0 if unknown."""
     stretch = _search.STRETCH
     nodes = [
         _search.Node(room, rate, usable(problem, rate) * stretch, cost, delay)
@@ -80,7 +95,7 @@ def kernel_problem(
     by_arc = problem.arc_tail, problem.arc_head, problem.arc_limit * stretch
     columns = (array.tolist() for array in (*by_arc, problem.arc_delay, problem.arc_price))
     arcs = [_search.Arc(*arc) for arc in zip(*columns, strict=True)]
-    options = problem.packet, problem.per_server, problem.split_flows
+    options = problem.packet, problem.per_server, problem.split_flows, move_cost
     return _search.Problem(nodes, functions, arcs, chains, *options)
 
 
@@ -100,15 +115,19 @@ def kernel_chain(request: Request) -> _search.Chain:
     )
 
 
-def to_solution(requests: Sequence[Request], embeddings: Sequence[Embedding]) -> Solution:
-    instances: dict[tuple[int, int, int], int] = {}
+def to_solution(
+    requests: Sequence[Request], embeddings: Sequence[Embedding], names: Mapping[InstanceKey, str]
+) -> Solution:
+    instances: dict[InstanceKey, int] = {}
     assignments = {}
     for index, (request, embedding) in enumerate(zip(requests, embeddings, strict=True)):
         if stops := embedding[0]:
             keys = ((f, *stop) for f, stop in zip(request.functions, stops, strict=True))
             served = [instances.setdefault(key, len(instances)) for key in keys]
             assignments[index] = Assignment(served, _routes(request, embedding))
-    return Solution([Placement(function, node) for function, node, _ in instances], assignments)
+    placements = [Placement(function, node) for function, node, _ in instances]
+    kept = {index: names[key] for key, index in instances.items() if key in names}
+    return Solution(placements, assignments, names=kept)
 
 
 def _routes(request: Request, embedding: Embedding) -> list[Route]:

@@ -1,0 +1,52 @@
+"""`sfcplan failures`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+import sfcplan
+from sfcplan.cli import arguments
+from sfcplan.cli.terminal import print_json, print_table, progress_display, say
+
+
+def failures(
+    source: arguments.ScenarioSource,
+    plan_file: arguments.PlanFile,
+    top: Annotated[int, typer.Option(min=1, help="How many failures to show.")] = 15,
+    seed: arguments.Seed = 0,
+    threads: arguments.Threads = None,
+    as_json: arguments.AsJson = False,
+) -> None:
+    """Try every single node and link failure against a plan, and rank them."""
+    scenario, plan = arguments.load_scenario(source), sfcplan.load_plan(plan_file)
+    with progress_display() as progress:
+        impacts = sfcplan.sweep_failures(
+            scenario, plan, seed=seed, threads=threads, progress=progress
+        )
+    if as_json:
+        print_json({"failures": [asdict(impact) for impact in impacts]})
+        return
+    harmful = [impact for impact in impacts if impact.hit]
+    say(
+        f"{scenario.name}: of {len(impacts):,} single failures, {len(harmful):,} hit chains "
+        f"and {sum(bool(impact.dropped) for impact in harmful):,} lose some",
+        "bold",
+    )
+    print_table(
+        "Worst failures",
+        ["kind", "name", ">chains hit", ">recovered", ">dropped", ">gain lost"],
+        (
+            [
+                i.kind,
+                " - ".join(i.nodes),
+                f"{i.hit:,}",
+                f"{i.recovered:,}",
+                f"{len(i.dropped):,}",
+                f"{i.gain_lost:,.2f}",
+            ]
+            for i in harmful[:top]
+        ),
+    )
+    if len(harmful) > top:
+        say(f"  ... and {len(harmful) - top:,} more; see --top and --json")

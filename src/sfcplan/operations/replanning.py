@@ -1,0 +1,108 @@
+"""Plan again from what is running."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from sfcplan.model import AcceptedChain, Changes, InputError, Plan, Scenario
+from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.solution import Solution
+from sfcplan.solvers.solve import checked_plan, stamped, start_run
+
+
+def replan(
+    scenario: Scenario,
+    running: Plan,
+    solver: str = "search",
+    *,
+    move_cost: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Plan the scenario, given that `running` is deployed. `Plan.changes` lists what to do.
+
+    A running chain moves only if the scenario has made it invalid, or if `move_cost` is given
+    and the move earns more than that. For failures, pass `with_failures(scenario, ...)`.
+    """
+    run = start_run(scenario, time_limit, seed, threads, progress)
+    if not isinstance(running, Plan):
+        raise InputError("running: expected a Plan; read a file with sfcplan.load_plan first")
+    if solver not in ("search", "greedy"):
+        raise InputError(
+            f"solver {solver!r} cannot start from a running plan; use search or greedy"
+        )
+    if move_cost is not None and not (
+        isinstance(move_cost, int | float) and 0 <= move_cost <= 1e15
+    ):
+        raise InputError(f"move cost: must be a number from 0 to 1e15, but is {move_cost!r}")
+    with run.catching_interrupt():
+        solution = continued(scenario, running, run, move_cost, iterations, solver == "greedy")
+        plan = checked_plan(scenario, solution, solver)
+    plan = plan.replace(changes=changes_between(running, plan, move_cost))
+    options = {"move_cost": move_cost, "iterations": iterations}
+    return stamped(scenario, plan, run, {k: v for k, v in options.items() if v is not None})
+
+
+def continued(
+    scenario: Scenario,
+    plan: Plan,
+    run: Run,
+    move_cost: float | None = None,
+    iterations: int | None = None,
+    construct_only: bool = False,
+) -> Solution:
+    from sfcplan.operations.running import Running  # imports NumPy
+    from sfcplan.solvers.problem import Problem
+    from sfcplan.solvers.search import choose_budget
+    from sfcplan.solvers.search.kernel import Kernel
+
+    problem = Problem(scenario)
+    running = Running(problem, plan)
+    pinned = len(running.sound) if move_cost is None else 0
+    if not construct_only:
+        choose_budget(run, iterations, len(scenario.chains) - pinned)
+    kernel = Kernel(problem, run, chains=running.kernel_chains(pin=pinned > 0), move_cost=move_cost)
+    names = {key: name for name, key in running.keys.items()}
+    solution = kernel.search(iterations=iterations, construct_only=construct_only, names=names)
+    note = None
+    if plan.chains and not running.chains:
+        note = f"The scenario has none of the {len(plan.chains):,} running chains, so all stop."
+    elif run.interrupted:
+        note = "The search was interrupted; this is its best plan so far."
+    taken = frozenset(instance.name for instance in plan.instances)
+    return replace(solution, taken_names=taken, bound=kernel.control.bound, note=note)
+
+
+def changes_between(before: Plan, after: Plan, move_cost: float | None) -> Changes:
+    old, new = ({chain.name: chain for chain in plan.chains} for plan in (before, after))
+    were, are = ({each.name: None for each in plan.instances} for plan in (before, after))
+    rejected = {chain.name for chain in after.rejected}
+    moved = tuple(name for name in new if name in old and _differ(old[name], new[name]))
+    return Changes(
+        started=tuple(name for name in are if name not in were),
+        stopped=tuple(name for name in were if name not in are),
+        moved=moved,
+        admitted=tuple(name for name in new if name not in old),
+        dropped=tuple(name for name in old if name in rejected),
+        released=tuple(name for name in old if name not in new and name not in rejected),
+        move_cost=len(moved) * (move_cost or 0.0),
+    )
+
+
+def _differ(one: AcceptedChain, other: AcceptedChain) -> bool:
+    def shares(chain: AcceptedChain) -> dict[tuple[int, tuple[str, ...]], float]:
+        total: dict[tuple[int, tuple[str, ...]], float] = {}
+        for hop, route in enumerate(chain.routes):
+            for part in route:
+                total[hop, part.path] = total.get((hop, part.path), 0.0) + part.share
+        return total
+
+    if one.instances != other.instances:
+        return True
+    before, after = shares(one), shares(other)
+    return before.keys() != after.keys() or not all(
+        math.isclose(before[k], after[k]) for k in after
+    )

@@ -1,0 +1,86 @@
+"""What each single failure would cost a running plan."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+from sfcplan.evaluation import require_valid
+from sfcplan.model import Plan, Scenario
+from sfcplan.operations.failures import with_failures
+from sfcplan.operations.replanning import continued
+from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.solve import checked_decisions, start_run
+
+_MOVES_FOR_EACH_CHAIN = 30
+
+
+@dataclass(frozen=True)
+class FailureImpact:
+    kind: str
+    """`node` or `link`."""
+    nodes: tuple[str, ...]
+    """The node, or the link's two ends."""
+    hit: int
+    """How many running chains use it."""
+    recovered: int
+    """How many of those are served again, with no other chain moved."""
+    gain_lost: float
+    dropped: tuple[str, ...]
+
+
+def sweep_failures(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> list[FailureImpact]:
+    """Fail each node and each link in turn, and repair the plan. The worst failure comes first."""
+    run = start_run(scenario, None, seed, threads, progress)
+    gain = require_valid(scenario, plan, complete=False).gain
+    # Rejected chains stay out, or admitting them would hide the loss.
+    scenario = scenario.replace(chains=[scenario.chain_by_name[c.name] for c in plan.chains])
+    users = _users(plan)
+    failures: list[tuple[str, ...]] = [(node.name,) for node in scenario.network.nodes]
+    failures += [link.between for link in scenario.network.links]
+    hits = [len(users[frozenset(nodes)]) for nodes in failures]
+    impacts = []
+    pool = ThreadPoolExecutor(min(run.threads, 4))  # more would only queue for the interpreter
+    try:
+        for impact in pool.map(partial(_impact, scenario, plan, gain, seed), failures, hits):
+            impacts.append(impact)
+            run.report(Progress("trying failures", len(impacts) / len(failures)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return sorted(impacts, key=lambda each: (-len(each.dropped), -each.gain_lost, -each.hit))
+
+
+def _users(plan: Plan) -> dict[frozenset[str], set[str]]:
+    """The chains on each node and each link."""
+    users: dict[frozenset[str], set[str]] = defaultdict(set)
+    node_of = {instance.name: instance.node for instance in plan.instances}
+    for chain in plan.chains:
+        paths = [part.path for route in chain.routes for part in route]
+        for path in (*paths, *((node_of[name],) for name in chain.instances)):
+            for used in (*zip(path, strict=True), *pairwise(path)):
+                users[frozenset(used)].add(chain.name)
+    return users
+
+
+def _impact(
+    scenario: Scenario, plan: Plan, gain: float, seed: int, nodes: tuple[str, ...], hit: int
+) -> FailureImpact:
+    kind = "node" if len(nodes) == 1 else "link"
+    if not hit:
+        return FailureImpact(kind, nodes, 0, 0, 0.0, ())
+    failed = with_failures(
+        scenario, *((nodes, ()) if kind == "node" else ((), [(nodes[0], nodes[1])]))
+    )
+    solution = continued(failed, plan, Run(seed=seed), iterations=_MOVES_FOR_EACH_CHAIN * hit)
+    repaired, evaluation = checked_decisions(failed, solution, "search")
+    dropped = tuple(chain.name for chain in repaired.rejected)
+    return FailureImpact(kind, nodes, hit, hit - len(dropped), gain - evaluation.gain, dropped)

@@ -1,0 +1,53 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.evaluation.triangle import PLAN, SCENARIO
+
+
+@pytest.fixture(autouse=True)
+def files(run):
+    Path("s.json").write_text(json.dumps(SCENARIO))
+    Path("p.json").write_text(json.dumps(PLAN))
+
+
+def test_planning_again_lists_the_changes(run):
+    failed = ["--fail-link", "a", "b", "--fail-link", "c", "b"]
+    assert (
+        "chains moved"
+        in run("solve", "s.json", "--from", "p.json", *failed, "--out", "p.json").stdout
+    )
+    plan = json.loads(Path("p.json").read_text())
+    assert plan["changes"]["moved"] == ["web"]
+    assert plan["solver"]["options"]["failed_links"] == [["a", "b"], ["c", "b"]]
+    run("verify", "s.json", "p.json")
+
+
+def test_failures_need_no_running_plan(run):
+    plan = json.loads(run("solve", "s.json", "--fail", "a", "--fail", "b", "--json").stdout)
+    assert {instance["node"] for instance in plan["instances"]} == {"c"}
+    assert "changes" not in plan
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--fail", "A"], "did you mean 'a'"),
+        (["--fail-link", "a", "a"], "linked to 'b', 'c'"),
+        (["--fail-link", "a", "--json"], "two nodes"),
+        (["--move-cost", 1], "--from"),
+        (["--from", "p.json", "--move-cost", -1], "move cost"),
+        (["--from", "p.json", "--solver", "mldg"], "search or greedy"),
+        (["--from", "p.json", "--gap", 0.1], "--gap"),
+        (["--from", "s.json"], "not a plan"),
+    ],
+)
+def test_slips_are_told(run, words, message):
+    assert message in run("solve", "s.json", *words, code=2).stderr
+
+
+def test_the_sweep(run):
+    assert "of 6 single failures, 5 hit" in run("failures", "s.json", "p.json").stdout
+    worst = json.loads(run("failures", "s.json", "p.json", "--json").stdout)["failures"][0]
+    assert (worst["nodes"], worst["dropped"]) == (["a"], ["web"])
