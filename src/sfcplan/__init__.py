@@ -20,9 +20,6 @@ if TYPE_CHECKING:
         SfcplanError,
         SolverError,
     )
-    from sfcplan.report import write_report
-    from sfcplan.simulation import Simulation
-    from sfcplan.simulation.simulate import simulate
     from sfcplan.operations import (
         Decision,
         FailureImpact,
@@ -31,6 +28,9 @@ if TYPE_CHECKING:
         sweep_failures,
         with_failures,
     )
+    from sfcplan.report import write_report
+    from sfcplan.simulation import Simulation
+    from sfcplan.simulation.simulate import simulate
     from sfcplan.solvers import Progress, solve
 
 __version__ = "0.1.0"
@@ -57,8 +57,8 @@ __all__ = [
     "from_networkx",
     "load",
     "load_plan",
-    "simulate",
     "replan",
+    "simulate",
     "solve",
     "sweep_failures",
     "verify",

@@ -7,9 +7,9 @@ import pytest
 import sfcplan
 from sfcplan import InputError, Scenario
 from sfcplan.solvers import absa
+from sfcplan.solvers.planning import checked_plan
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.run import Run
-from sfcplan.solvers.solve import checked_plan
 from tests.scenarios import assert_checker_accepts, benchmark, random_scenario
 
 

@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 
 import sfcplan
-from sfcplan.cli import init, inspect, report, simulate, solve, study, verify
-from sfcplan.cli import arguments, failures, init, inspect, solve, study, verify
+from sfcplan.cli import arguments, failures, init, inspect, report, simulate, solve, study, verify
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
 COMMANDS: list[Callable[..., None]] = [

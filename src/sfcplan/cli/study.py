@@ -58,7 +58,7 @@ def study(
 
 
 def _backend(workers: int | None, scheduler: str | None) -> "Backend":
-    from sfcplan.solvers.solve import usable_cores
+    from sfcplan.solvers.planning import usable_cores
     from sfcplan.study.cluster import run_on_cluster
     from sfcplan.study.local import run_locally
 

@@ -12,8 +12,8 @@ from sfcplan.evaluation import require_valid
 from sfcplan.model import Chain, InputError, Plan, Scenario
 from sfcplan.model.errors import quoted
 from sfcplan.model.units import format_money, format_rate, format_time
+from sfcplan.solvers.planning import checked_plan
 from sfcplan.solvers.solution import fresh_names
-from sfcplan.solvers.solve import checked_plan
 
 if TYPE_CHECKING:
     from sfcplan.evaluation.alone import EmptyNetwork
@@ -42,7 +42,7 @@ class LiveNetwork:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan | None = None) -> None:
-        from sfcplan import _search
+        import sfcplan._search as _search
         from sfcplan.operations.running import Running  # imports NumPy
         from sfcplan.solvers.problem import Problem
         from sfcplan.solvers.search.kernel import kernel_problem

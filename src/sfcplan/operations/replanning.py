@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sfcplan.model import AcceptedChain, Changes, InputError, Plan, Scenario
+from sfcplan.solvers.planning import checked_plan, stamped, start_run
 from sfcplan.solvers.run import Progress, Run
 from sfcplan.solvers.solution import Solution
-from sfcplan.solvers.solve import checked_plan, stamped, start_run
 
 
 def replan(

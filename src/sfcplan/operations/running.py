@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from sfcplan import _search
+import sfcplan._search as _search
 from sfcplan.evaluation import evaluate
 from sfcplan.evaluation.structure import check_structure
 from sfcplan.model import AcceptedChain, InputError, Plan, RejectedChain, Scenario

@@ -11,8 +11,8 @@ from sfcplan.evaluation import require_valid
 from sfcplan.model import Plan, Scenario
 from sfcplan.operations.failures import with_failures
 from sfcplan.operations.replanning import continued
+from sfcplan.solvers.planning import checked_decisions, start_run
 from sfcplan.solvers.run import Progress, Run
-from sfcplan.solvers.solve import checked_decisions, start_run
 
 _MOVES_FOR_EACH_CHAIN = 30
 
