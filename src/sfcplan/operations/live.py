@@ -42,7 +42,7 @@ class LiveNetwork:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan | None = None) -> None:
-        import sfcplan._search as _search
+        from sfcplan import _search
         from sfcplan.operations.running import Running  # imports NumPy
         from sfcplan.solvers.problem import Problem
         from sfcplan.solvers.search.kernel import kernel_problem

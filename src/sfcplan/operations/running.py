@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-import sfcplan._search as _search
+from sfcplan import _search
 from sfcplan.evaluation import evaluate
 from sfcplan.evaluation.structure import check_structure
 from sfcplan.model import AcceptedChain, InputError, Plan, RejectedChain, Scenario
@@ -34,7 +34,7 @@ class Running:
         }
         evaluation = evaluate(scenario, self._intact_plan(scenario))
         self._delays = evaluation.delays
-        strained = {(fault.kind, fault.subject) for fault in evaluation.violations}
+        strained: set[Resource] = {(fault.kind, fault.subject) for fault in evaluation.violations}
         # A late chain may be cured by moving another that shares a queue with it.
         for name in [subject for kind, subject in strained if kind == "delay"]:
             strained |= set(self._queues(self._intact[name]))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
-import sfcplan._search as _search
+from sfcplan import _search
 from sfcplan.solvers.problem import Problem, Request
 from sfcplan.solvers.run import Progress, Run
 from sfcplan.solvers.solution import Assignment, Placement, Route, Solution
