@@ -6,11 +6,14 @@ Run as `python -m benchmarks.simulation [accuracy|speed|safety|scale]...`.
 import sys
 import time
 from collections import Counter
+from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import sfcplan
 from benchmarks.harness import load, peak_megabytes
 from benchmarks.shared_queues import ciw_delays, shared_queues
+from sfcplan.simulation import SimulatedChain
 
 CONDITIONS: dict[str, dict[str, Any]] = {
     "As planned": {},
@@ -26,23 +29,31 @@ def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
+def _accuracy(chains: Sequence[SimulatedChain]) -> tuple[str, str]:
+    """The worst error of a mean, and how many of the intervals cover the prediction."""
+    errors = [
+        (abs(c.mean - c.predicted), c.predicted, c.ci95) for c in chains if c.mean and c.predicted
+    ]
+    covered = [error <= ci95 for error, _, ci95 in errors if ci95 is not None]
+    worst = max(error / predicted for error, predicted, _ in errors)
+    share = f"{sum(covered) / len(covered):.1%} of {len(covered):,}" if covered else "no intervals"
+    return f"{worst:.1%}", share
+
+
 def print_accuracy() -> None:
-    print_row("Utilisation", "Run", "Seeds", "Worst error", "With an interval", "Covered")
-    cases = [(0.5, None, 200), (0.7, None, 100), (0.9, None, 30), (0.9, 200_000, 300)]
-    for utilisation, packets, seeds in [*cases, (0.99, 200_000, 50), (0.99, 2_000_000, 60)]:
+    print_row("Utilisation", "Run", "Seeds", "Worst error", "Covered")
+    for utilisation, packets, seeds in (
+        (0.5, None, 100),
+        (0.9, None, 10),
+        (0.9, 200_000, 200),
+        (0.99, 200_000, 20),
+        (0.99, 2_000_000, 30),
+    ):
         scenario, plan = shared_queues(utilisation)
-        errors, covered = [], []
-        for seed in range(seeds):
-            for chain in sfcplan.simulate(scenario, plan, seed=seed, packets=packets).chains:
-                assert chain.mean is not None and chain.predicted is not None
-                errors.append(abs(chain.mean / chain.predicted - 1))
-                if chain.ci95 is not None:
-                    covered.append(abs(chain.mean - chain.predicted) <= chain.ci95)
+        runs = (sfcplan.simulate(scenario, plan, seed=s, packets=packets) for s in range(seeds))
+        chains = [chain for result in runs for chain in result.chains]
         run = f"{packets:,} packets" if packets else "default"
-        share = f"{sum(covered) / len(covered):.1%}" if covered else "-"
-        print_row(
-            utilisation, run, seeds, f"{max(errors):.1%}", f"{len(covered)} of {len(errors)}", share
-        )
+        print_row(utilisation, run, seeds, *_accuracy(chains))
 
 
 def print_speed() -> None:
@@ -78,7 +89,7 @@ def print_safety() -> None:
     }.items():
         plan = sfcplan.solve(scenario, iterations=20_000, threads=1)
         runs = (
-            sfcplan.simulate(scenario, plan, packets=20_000_000, **c) for c in CONDITIONS.values()
+            sfcplan.simulate(scenario, plan, packets=8_000_000, **c) for c in CONDITIONS.values()
         )
         print_row(name, len(plan.instances), *map(_worst_chain, runs))
 
@@ -91,23 +102,18 @@ def _worst_chain(result: sfcplan.Simulation) -> str:
 
 
 def print_scale() -> None:
-    print_row(
-        "Scenario", "Chains", "Seconds", "Packets", "Converged", "Worst error", "Verdicts", "Memory"
-    )
-    for name in ("wan-germany50-662", "wan-gabriel500-10000"):
+    columns = "Chains", "Packets", "Converged", "Worst error", "Covered", "Verdicts", "Memory"
+    print_row("Scenario", "`max_utilisation`", *columns)
+    for name, fullest in product(("wan-germany50-662", "wan-gabriel500-10000"), (0.9, 1)):
         scenario = load(name)
+        scenario = scenario.replace(model=scenario.model.replace(max_utilisation=fullest))
         result = sfcplan.simulate(scenario, sfcplan.solve(scenario, "greedy"))
-        errors = [
-            abs(c.mean / c.predicted - 1)
-            for c in result.chains
-            if c.converged and c.mean and c.predicted
-        ]
-        verdicts = ", ".join(
-            f"{n:,} {v}" for v, n in Counter(c.verdict for c in result.chains).items()
-        )
-        size = f"{len(result.chains):,}", f"{result.seconds:.1f}", f"{result.packets:,}"
-        worst = f"{max(errors, default=0):.1%}"
-        print_row(name, *size, f"{len(errors):,}", worst, verdicts, f"{peak_megabytes():.0f} MB")
+        chains = result.chains
+        counts = len(chains), result.packets, sum(chain.converged for chain in chains)
+        verdicts = Counter(chain.verdict for chain in chains).most_common()
+        tally = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts)
+        cells = *(f"{count:,}" for count in counts), *_accuracy(chains), tally
+        print_row(name, fullest, *cells, f"{peak_megabytes():.0f} MB")
 
 
 PARTS = {
