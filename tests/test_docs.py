@@ -1,0 +1,52 @@
+"""The manual's commands and examples run as they stand, and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.scenarios import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+TOO_LONG = re.compile(r"^sfcplan study paper(?!.*--quick).*$", re.M)  # its quick form does run
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def has_examples(page):
+    return any(language in ("sh", "python") for language, _ in blocks(page))
+
+
+@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    script = ""
+    for language, text in blocks(page):
+        if saved := re.match(r"# ([\w-]+\.(?:yaml|json))\n", text):
+            (tmp_path / saved[1]).write_text(text, "utf-8")
+        if language == "python":
+            script += text  # later blocks of a page go on from earlier ones
+            command = [sys.executable, "-c", script]
+        elif language == "sh":
+            command = ["bash", "-ec", TOO_LONG.sub("", text)]
+        else:
+            continue
+        result = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        )
+        assert result.returncode == 0, f"{text}\n{result.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
