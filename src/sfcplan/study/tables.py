@@ -1,7 +1,5 @@
 """The table of runs, and its means with 95% confidence intervals."""
 
-import csv
-import io
 import math
 import statistics
 from collections import defaultdict
@@ -10,11 +8,11 @@ from pathlib import Path
 from typing import Any, get_args
 
 from sfcplan.atomic import write_atomically
+from sfcplan.formats.tables.writing import csv_bytes
 from sfcplan.study.definition import Measure
 from sfcplan.study.trial import OUTCOME_COLUMNS
 
 Row = dict[str, Any]
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def mean_and_interval(values: Sequence[float]) -> tuple[float | None, float | None]:
@@ -63,17 +61,4 @@ def write_tables(
 
 
 def _csv(columns: Sequence[str], rows: Sequence[Row]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
-    return text.getvalue().encode(errors="backslashreplace")
-
-
-def _inert(value: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))
-    ):
-        return f"'{value}"
-    return value
+    return csv_bytes(columns, (map(row.get, columns) for row in rows))
