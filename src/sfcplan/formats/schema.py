@@ -23,6 +23,7 @@ def scenario_schema() -> Schema:
     ):
         for key in keys:
             holder[key] = {"anyOf": [holder[key], _TABLE, {"type": "null"}]}
+    records["Chain"]["properties"]["match"]["anyOf"].append({"type": "string", "pattern": "="})
     network["topology"] = {
         "type": "string",
         "description": "A topology file, zoo:NAME or sndlib:NAME.",

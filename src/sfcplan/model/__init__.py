@@ -1,6 +1,7 @@
 """Frozen, validated records of scenarios and plans."""
 
 from sfcplan.model.errors import Fault, InputError, InvalidPlanError, SfcplanError, SolverError
+from sfcplan.model.match import Match
 from sfcplan.model.network import Link, Network, Node
 from sfcplan.model.plan import (
     AcceptedChain,
@@ -27,6 +28,7 @@ __all__ = [
     "Instance",
     "InvalidPlanError",
     "Link",
+    "Match",
     "ModelOptions",
     "Network",
     "Node",

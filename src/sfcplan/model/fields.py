@@ -1,20 +1,36 @@
 """Field types of the scenario records: a number in base units, or text with a unit."""
 
+import re
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from sfcplan.model import units
+from sfcplan.model.errors import quoted
 
 
 def _none_if_unlimited(value: object) -> object:
     return None if isinstance(value, str) and value.strip().lower() == "unlimited" else value
 
 
+def _hostname(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9._-]*[A-Za-z0-9])?", text):
+        raise ValueError(f"expected a host name such as edge-1.example, but found {quoted(text)}")
+    return text
+
+
+def _zone(text: str) -> str:
+    if ":" in text:
+        raise ValueError("must have no colon; give the host in hostname")
+    return text
+
+
 Unlimited = BeforeValidator(_none_if_unlimited)
 """Marks an optional limit: None, or the word `unlimited`, means that there is none."""
 
 Name = Annotated[str, Field(min_length=1)]
+Hostname = Annotated[str, AfterValidator(_hostname)]
+Zone = Annotated[Name, AfterValidator(_zone)]
 Rate = Annotated[float, Field(ge=0), BeforeValidator(units.RATE.parse)]
 PositiveRate = Annotated[float, Field(gt=0), BeforeValidator(units.RATE.parse)]
 Time = Annotated[float, Field(ge=0), BeforeValidator(units.TIME.parse)]

@@ -36,6 +36,10 @@ class Node(ClosedRecord):
     """Constant delay in ms, added wherever the hypervisor is counted."""
     latitude: fields.Latitude | None = None
     longitude: fields.Longitude | None = None
+    hostname: fields.Hostname | None = None
+    """For exports: the Kubernetes node's hostname label, or the Nova compute host."""
+    availability_zone: fields.Zone | None = None
+    """For exports: the host's zone in Nova."""
 
     @model_validator(mode="after")
     def _both_coordinates_or_neither(self) -> Self:

@@ -11,6 +11,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from sfcplan.model import fields
 from sfcplan.model.errors import MOST_FAULTS_SOUGHT, Fault, InputError, quoted, unknown
+from sfcplan.model.match import FromText, Match
 from sfcplan.model.network import Network, repeated_names
 from sfcplan.model.record import ClosedRecord
 
@@ -58,6 +59,8 @@ class Function(ClosedRecord):
     max_instances: Annotated[fields.Count | None, fields.Unlimited] = None
     nodes: tuple[fields.Name, ...] | None = None
     """The nodes that may run it; all if absent."""
+    image: fields.Name | None = None
+    """For exports: the container image, or the name or ID of the Glance image."""
 
 
 class Chain(ClosedRecord):
@@ -79,6 +82,8 @@ class Chain(ClosedRecord):
     """Hold this percentile of the delay to the limit, instead of the mean."""
     required: bool = False
     """Whether every valid plan must accept the chain."""
+    match: Annotated[Match | None, FromText] = None
+    """For exports: which packets belong to the chain."""
 
     @model_validator(mode="after")
     def _check_fields_together(self) -> Self:

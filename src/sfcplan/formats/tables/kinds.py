@@ -46,6 +46,8 @@ NODES = Kind(
         "delay": TIME,
         "latitude": DEGREES,
         "longitude": DEGREES,
+        "hostname": Content.NAME,
+        "availability_zone": Content.NAME,
     },
 )
 LINKS = Kind(
@@ -77,6 +79,7 @@ FUNCTIONS = Kind(
         "output_ratio": FRACTION,
         "max_instances": NUMBER,
         "nodes": Content.NODES,
+        "image": Content.NAME,
     },
 )
 CHAINS = Kind(
@@ -95,6 +98,7 @@ CHAINS = Kind(
         "bandwidth": Content.RATES,
         "percentile": PERCENT,
         "required": Content.TRUTH,
+        "match": Content.NAME,
     },
 )
 
