@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sfcplan.evaluation import Evaluation, Violation, verify
+    from sfcplan.export import export_plan
     from sfcplan.formats import from_networkx, load, load_plan
     from sfcplan.model import (
         Chain,
@@ -54,6 +55,7 @@ __all__ = [
     "Simulation",
     "SolverError",
     "Violation",
+    "export_plan",
     "from_networkx",
     "load",
     "load_plan",
@@ -65,7 +67,16 @@ __all__ = [
     "with_failures",
     "write_report",
 ]
-_LAYERS = ("model", "evaluation", "solvers", "formats", "operations", "simulation", "report")
+_LAYERS = (
+    "model",
+    "evaluation",
+    "solvers",
+    "formats",
+    "operations",
+    "simulation",
+    "report",
+    "export",
+)
 
 if not TYPE_CHECKING:
 

@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 import sfcplan
-from sfcplan.cli import arguments, failures, init, inspect, report, simulate, solve, study, verify
+from sfcplan.cli import (
+    arguments,
+    export,
+    failures,
+    init,
+    inspect,
+    report,
+    simulate,
+    solve,
+    study,
+    verify,
+)
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
 COMMANDS: list[Callable[..., None]] = [
@@ -20,6 +31,7 @@ COMMANDS: list[Callable[..., None]] = [
     simulate.simulate,
     report.report,
     failures.failures,
+    export.export,
     study.study,
     init.schema,
 ]

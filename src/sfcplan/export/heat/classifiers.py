@@ -1,0 +1,80 @@
+"""One flow classifier for each chain."""
+
+import ipaddress
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sfcplan.export.heat.servers import Pass
+from sfcplan.export.heat.template import Template, shortened
+from sfcplan.export.names import digest, legal_name
+from sfcplan.export.rollout import warning
+from sfcplan.export.yaml_text import Document
+from sfcplan.model import Chain, Match
+from sfcplan.model.match import port_range
+
+_DOCUMENTATION = ipaddress.IPv6Network("2001:db8::/32")
+"""Addresses that no real packet has."""
+
+
+class Classifier(NamedTuple):
+    chain: Chain
+    match: Match
+    passes: tuple[Pass, ...]
+
+    @property
+    def entry(self) -> str:
+        """The Neutron port, or the parameter for it, which the chains of one source share."""
+        source = self.chain.source
+        return self.match.logical_source_port or (
+            "entry_port" if source is None else f"entry_port_{legal_name(source)}"
+        )
+
+
+def classifier_of(chain: Chain, passes: tuple[Pass, ...]) -> Classifier:
+    if chain.match is not None:
+        return Classifier(chain, chain.match, passes)
+    address = str(_DOCUMENTATION[int(digest(chain.name), 16)])
+    return Classifier(chain, Match(source_prefix=address), passes)
+
+
+def add_classifier(template: Template, classifier: Classifier) -> Document:
+    chain, match = classifier.chain, classifier.match
+    origin = "with no source" if chain.source is None else f"from node {chain.source}"
+    port = match.logical_source_port or template.parameter(
+        classifier.entry, f"The Neutron port by which chains {origin} enter"
+    )
+    mark = "PLACEHOLDER that matches no traffic, for chain " if chain.match is None else "Chain "
+    return template.add(
+        f"classifier_{legal_name(chain.name)}",
+        "OS::Neutron::FlowClassifier",
+        name=legal_name(chain.name),
+        description=shortened(mark + chain.name),
+        logical_source_port=port,
+        **_fields(match),
+    )
+
+
+def _fields(match: Match) -> Document:
+    fields: Document = {
+        "ethertype": f"IPv{match.ip_version}",
+        "protocol": match.protocol,
+        "source_ip_prefix": match.source_prefix,
+        "destination_ip_prefix": match.destination_prefix,
+    }
+    for end, ports in (("source", match.source_port), ("destination", match.destination_port)):
+        if ports:
+            fields[f"{end}_port_range_min"], fields[f"{end}_port_range_max"] = port_range(ports)
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def classifier_warnings(chains: Sequence[Chain]) -> Iterator[str]:
+    yield from warning(
+        "Chains with no `match`",
+        [chain.name for chain in chains if chain.match is None],
+        "Each gets a placeholder classifier, which matches no traffic.",
+    )
+    yield from warning(
+        "Chains with no `logical_source_port` in their match",
+        [chain.name for chain in chains if not (chain.match and chain.match.logical_source_port)],
+        "Each source gets a template parameter.",
+    )

@@ -1,0 +1,43 @@
+"""A template under construction. Users' text enters only as values, so is never a function."""
+
+from dataclasses import dataclass, field
+
+from sfcplan.export.yaml_text import Document
+
+_LONGEST_TEXT = 255
+"""Of a description in Neutron, and of a metadata value in Nova."""
+
+
+@dataclass
+class Template:
+    parameters: Document = field(default_factory=dict)
+    resources: Document = field(default_factory=dict)
+
+    def parameter(self, name: str, description: str, **details: object) -> Document:
+        """Declare a parameter, and return the reference to it."""
+        self.parameters[name] = {"type": "string", "description": description, **details}
+        return {"get_param": name}
+
+    def add(
+        self, name: str, kind: str, /, after: str | None = None, **properties: object
+    ) -> Document:
+        """Declare a resource, and return the reference to it."""
+        order = {"depends_on": after} if after else {}
+        self.resources[name] = {"type": kind, **order, "properties": properties}
+        return reference(name)
+
+    def document(self, scenario: str) -> Document:
+        return {
+            "heat_template_version": "2018-08-31",
+            "description": f"The plan for scenario {scenario}",
+            "parameters": dict(sorted(self.parameters.items())),
+            "resources": self.resources,
+        }
+
+
+def reference(resource: str) -> Document:
+    return {"get_resource": resource}
+
+
+def shortened(text: str) -> str:
+    return text[:_LONGEST_TEXT]

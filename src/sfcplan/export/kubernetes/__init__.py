@@ -1,0 +1,27 @@
+"""Kubernetes manifests: a Deployment for each instance, and the chains as ConfigMaps."""
+
+from pathlib import Path
+
+from sfcplan.atomic import write_atomically
+from sfcplan.export.kubernetes.config_maps import config_maps
+from sfcplan.export.kubernetes.deployments import deployments
+from sfcplan.export.rollout import Rollout, warning
+from sfcplan.export.yaml_text import yaml_text
+
+
+def write(rollout: Rollout, path: Path) -> list[str]:
+    write_atomically(path, yaml_text([*deployments(rollout), *config_maps(rollout)]))
+    chains = rollout.scenario.chain_by_name
+    return [
+        *rollout.host_and_image_warnings("a placeholder, and its pods cannot start"),
+        *warning(
+            "Functions with no `cpu` or no `memory`",
+            [f.name for f in rollout.functions if not (f.cpu and f.memory)],
+            "Their pods neither reserve nor limit it, so are not in the Guaranteed class.",
+        ),
+        *warning(
+            "Chains with no `match`",
+            [served.name for served in rollout.plan.chains if chains[served.name].match is None],
+            "Their match is null in the ConfigMaps.",
+        ),
+    ]

@@ -1,0 +1,91 @@
+"""One pinned Deployment for each instance.
+
+It holds nothing of loads, chains or the scenario's name, so a new plan restarts only what moved.
+"""
+
+import re
+from collections.abc import Iterator
+
+from sfcplan.export.names import legal_name
+from sfcplan.export.rollout import Rollout
+from sfcplan.export.sizes import BYTES_PER_GB, whole
+from sfcplan.export.yaml_text import Document
+from sfcplan.model import Fault, Function, InputError, Instance, Node
+from sfcplan.model.errors import quoted
+
+MANAGED = {"app.kubernetes.io/managed-by": "sfcplan"}
+_LONGEST_LABEL = 63
+_SUFFIXES = {"T": 10**12, "G": 10**9, "M": 10**6, "Ti": 2**40, "Gi": 2**30, "Mi": 2**20, "k": 1000}
+
+
+def deployments(rollout: Rollout) -> Iterator[Document]:
+    nodes, functions = rollout.scenario.network.node_by_name, rollout.scenario.function_by_name
+    for instance in rollout.plan.instances:
+        yield _deployment(instance, functions[instance.function], nodes[instance.node])
+
+
+def _deployment(instance: Instance, function: Function, node: Node) -> Document:
+    name = legal_name(instance.name)
+    selector = {"sfcplan/instance": name}
+    labels = MANAGED | selector | {"sfcplan/function": legal_name(function.name)}
+    as_typed = {
+        "sfcplan/instance": instance.name,
+        "sfcplan/function": function.name,
+        "sfcplan/node": node.name,
+    }
+    pod = {
+        "nodeSelector": {"kubernetes.io/hostname": _hostname(node)},
+        "containers": [_container(function)],
+    }
+    return {
+        "apiVersion": "apps/v1",
+        "kind": "Deployment",
+        "metadata": {"name": name, "labels": labels, "annotations": as_typed},
+        "spec": {
+            "replicas": 1,
+            "strategy": {"type": "Recreate"},  # a full node has no room for a second pod
+            "selector": {"matchLabels": selector},
+            "template": {"metadata": {"labels": labels}, "spec": pod},
+        },
+    }
+
+
+def _hostname(node: Node) -> str:
+    if node.hostname is None:
+        return f"placeholder-{legal_name(node.name)}"
+    if len(node.hostname) > _LONGEST_LABEL:
+        message = f"is over {_LONGEST_LABEL} characters; give the node's kubernetes.io/hostname"
+        raise InputError(Fault(message, ("hostname",), f"node {quoted(node.name)}"))
+    return node.hostname
+
+
+def _container(function: Function) -> Document:
+    name = legal_name(function.name)
+    if function.image and not re.fullmatch(r"[\w.:/@\[\]+-]+", function.image, re.ASCII):
+        message = f"{quoted(function.image)} is no container image; write it like example.org/nat:1"
+        raise InputError(Fault(message, ("image",), f"function {quoted(function.name)}"))
+    amounts = {
+        "cpu": _cores(function.cpu),
+        "memory": _bytes(function.memory),
+        "ephemeral-storage": _bytes(function.storage),
+    }
+    stated = {resource: amount for resource, amount in amounts.items() if amount}
+    return {
+        "name": name,
+        "image": function.image or f"placeholder.invalid/{name}",  # no registry can have this host
+        "resources": {"requests": stated, "limits": stated},
+    }
+
+
+def _cores(cores: float) -> str | None:
+    if not (thousandths := whole(cores * 1000)):
+        return None
+    return f"{thousandths}m" if thousandths % 1000 else str(thousandths // 1000)
+
+
+def _bytes(gigabytes: float) -> str | None:
+    """The shortest exact spelling."""
+    if not (count := whole(gigabytes * BYTES_PER_GB)):
+        return None
+    exact = [f"{count // size}{suffix}" for suffix, size in _SUFFIXES.items() if count % size == 0]
+    return min([*exact, str(count)], key=len)

@@ -1,0 +1,62 @@
+"""What every target reads: a valid plan, its scenario and its true figures."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sfcplan.evaluation import Evaluation
+from sfcplan.model import AcceptedChain, Function, Node, PathShare, Plan, Scenario
+from sfcplan.model.errors import quoted
+
+
+class Leg(NamedTuple):
+    """One path of one hop."""
+
+    hop: int
+    part: PathShare
+    bandwidth: float
+    """What this path reserves, in Mbit/s."""
+
+
+@dataclass(frozen=True)
+class Rollout:
+    scenario: Scenario
+    plan: Plan
+    truth: Evaluation
+    servers_only: bool
+
+    @property
+    def hosts(self) -> list[Node]:
+        """The nodes that run an instance."""
+        return [n for n in self.scenario.network.nodes if n.name in self.truth.loads.hypervisors]
+
+    @property
+    def functions(self) -> list[Function]:
+        """The functions that have an instance."""
+        running = {instance.function for instance in self.plan.instances}
+        return [function for function in self.scenario.functions if function.name in running]
+
+    def legs(self, served: AcceptedChain) -> Iterator[Leg]:
+        bandwidths = self.scenario.hop_bandwidths(self.scenario.chain_by_name[served.name])
+        for hop, (route, bandwidth) in enumerate(zip(served.routes, bandwidths, strict=True), 1):
+            for part in route:
+                yield Leg(hop, part, bandwidth * part.share)
+
+    def host_and_image_warnings(self, stand_in: str) -> Iterator[str]:
+        unnamed = [node.name for node in self.hosts if node.hostname is None]
+        yield from warning("Nodes with no `hostname`", unnamed, f"Each gets {stand_in}.")
+        bare = [function.name for function in self.functions if function.image is None]
+        yield from warning("Functions with no `image`", bare, f"Each gets {stand_in}.")
+        uses = Counter(node.hostname for node in self.hosts)
+        yield from warning(
+            "Nodes that share a `hostname`",
+            [node.name for node in self.hosts if node.hostname and uses[node.hostname] > 1],
+            "The plan takes them for separate machines.",
+        )
+
+
+def warning(subject: str, names: Sequence[str], consequence: str) -> Iterator[str]:
+    """One warning for all the names, if there are any."""
+    if names:
+        yield f"{subject}: {len(names):,} (such as {quoted(names[0])}). {consequence}"
