@@ -51,3 +51,15 @@ def test_the_sweep(run):
     assert "of 6 single failures, 5 hit" in run("failures", "s.json", "p.json").stdout
     worst = json.loads(run("failures", "s.json", "p.json", "--json").stdout)["failures"][0]
     assert (worst["nodes"], worst["dropped"]) == (["a"], ["web"])
+
+
+@pytest.mark.parametrize("failure", [["--fail", "b"], ["--fail-link", "b", "a"]])
+def test_a_plan_made_under_failures_is_not_taken_for_an_intact_one(run, failure):
+    run("solve", "s.json", *failure, "--iterations", 50, "--out", "f.json", "--report", "f.html")
+    run("report", "s.json", "f.json", "--out", "intact.html")
+    assert "No proven bound" not in Path("f.html").read_text()
+    assert "No proven bound" in Path("intact.html").read_text()
+    again = ["solve", "s.json", "--from", "f.json", "--solver", "greedy"]
+    assert "count as repaired" in run(*again).stderr
+    assert "count as repaired" in run("failures", "s.json", "f.json").stderr
+    assert "count as repaired" not in run(*again, *failure).stderr

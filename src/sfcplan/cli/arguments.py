@@ -11,7 +11,7 @@ import sfcplan
 from sfcplan.cli.terminal import tell
 
 if TYPE_CHECKING:
-    from sfcplan import Scenario
+    from sfcplan import Plan, Scenario
 
 ScenarioSource = Annotated[
     str,
@@ -31,6 +31,17 @@ def load_scenario(source: str) -> "Scenario":
     for assumption in scenario.assumptions:
         tell("warning", assumption)
     return scenario
+
+
+def load_running_plan(path: Path, scenario: "Scenario") -> "Plan":
+    """Read the plan, and warn if a repair could use what had failed when it was made."""
+    from sfcplan.evaluation.outages import lifted_failures
+
+    plan = sfcplan.load_plan(path)
+    if lifted := lifted_failures(scenario, plan):
+        names = ", ".join(lifted[:5]) + ", ..." * (len(lifted) > 5)
+        tell("warning", f"{path} was planned under failures that now count as repaired: {names}")
+    return plan
 
 
 def check_output(path: Path | None, *inputs: str | Path) -> None:

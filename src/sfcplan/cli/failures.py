@@ -19,7 +19,8 @@ def failures(
     as_json: arguments.AsJson = False,
 ) -> None:
     """Try every single node and link failure against a plan, and rank them."""
-    scenario, plan = arguments.load_scenario(source), sfcplan.load_plan(plan_file)
+    scenario = arguments.load_scenario(source)
+    plan = arguments.load_running_plan(plan_file, scenario)
     with progress_display() as progress:
         impacts = sfcplan.sweep_failures(
             scenario, plan, seed=seed, threads=threads, progress=progress

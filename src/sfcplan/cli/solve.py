@@ -113,7 +113,8 @@ def _method(
         raise sfcplan.InputError(
             f"--{strays[0].replace('_', '-')} does not go with --from; leave it out"
         )
-    return partial(sfcplan.replan, scenario, sfcplan.load_plan(running), move_cost=move_cost)
+    plan = arguments.load_running_plan(running, scenario)
+    return partial(sfcplan.replan, scenario, plan, move_cost=move_cost)
 
 
 def _deliver(

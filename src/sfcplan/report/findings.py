@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from sfcplan.evaluation import Evaluation, Violation, require_match, verify, with_figures
+from sfcplan.evaluation.outages import lifted_failures
 from sfcplan.evaluation.utilisation import Utilisation, utilisations
 from sfcplan.model import Plan, RejectedChain, Scenario
 from sfcplan.model.units import format_rate
@@ -49,7 +50,7 @@ def examine(scenario: Scenario, plan: Plan) -> Findings:
     else:  # a reason describes the room left by a plan that keeps its limits
         unexplained = tuple(RejectedChain(name=chain.name) for chain in plan.rejected)
         plan = plan.replace(rejected=unexplained)
-    if misstatements or not figures.valid:
+    if misstatements or not figures.valid or lifted_failures(scenario, plan):
         plan = plan.replace(bound=None)
     return Findings(plan, figures, misstatements, _bottlenecks(scenario, plan, figures))
 
