@@ -151,3 +151,46 @@ def test_the_sweep_ranks_failures():
 def test_the_sweep_needs_a_valid_plan():
     with pytest.raises(sfcplan.InvalidPlanError, match="over its limit"):
         sfcplan.sweep_failures(*bent({"chains.0.max_delay": 1}))
+
+
+@pytest.mark.parametrize("solver", ["search", "greedy"])
+@pytest.mark.parametrize("move_cost", [None, 10])
+def test_lack_of_time_drops_no_chain(solver, move_cost):
+    scenario = sfcplan.load("example:europe")
+    running = sfcplan.solve(scenario, "greedy")
+    node = running.instances[0].node
+    nodes = [n.replace(cpu=0) if n.name == node else n for n in scenario.network.nodes]
+    changed = scenario.replace(network=scenario.network.replace(nodes=nodes))
+    unhurried = sfcplan.replan(changed, running, "greedy", move_cost=move_cost)
+    hurried = sfcplan.replan(changed, running, solver, move_cost=move_cost, time_limit=0)
+    assert hurried.changes.moved
+    assert len(hurried.changes.dropped) <= len(unhurried.changes.dropped)
+    assert_keeps_limits(changed, hurried)
+
+
+def test_greedy_takes_no_iterations():
+    with pytest.raises(sfcplan.InputError, match="no option 'iterations'"):
+        sfcplan.replan(sfcplan.load("example:paper"), sfcplan.Plan(), "greedy", iterations=5)
+
+
+def test_an_idle_instance_does_not_hide_what_a_failure_costs():
+    scenario = sfcplan.load("example:europe")
+    plan = sfcplan.solve(scenario, "greedy")
+    idle = plan.replace(instances=[*plan.instances, plan.instances[0].replace(name="idle")])
+    assert sfcplan.sweep_failures(scenario, idle) == sfcplan.sweep_failures(scenario, plan)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda scenario: sfcplan.verify(scenario, "plan.json"),
+        lambda scenario: sfcplan.sweep_failures(scenario, "plan.json"),
+        lambda scenario: sfcplan.write_report(scenario, "plan.json", "report.html"),
+        lambda scenario: sfcplan.LiveNetwork(scenario, "plan.json"),
+        lambda _: sfcplan.LiveNetwork("scenario.yaml"),
+        lambda _: sfcplan.with_failures("scenario.yaml", ["a"]),
+    ],
+)
+def test_a_path_in_place_of_a_record_is_an_input_error(call):
+    with pytest.raises(sfcplan.InputError, match="expected a Scenario"):
+        call(sfcplan.load("example:paper"))

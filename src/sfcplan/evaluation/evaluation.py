@@ -46,6 +46,8 @@ class Evaluation:
 
 def evaluate(scenario: Scenario, plan: Plan) -> Evaluation:
     """Judge the plan's decisions, whatever figures it states."""
+    if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
+        raise InputError("expected a Scenario and a Plan; read files with load and load_plan first")
     structure = check_structure(scenario, plan)
     loads = measure_loads(scenario, structure)
     delays = measure_delays(scenario, structure, loads)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from sfcplan.model import InputError, Scenario
 from sfcplan.model.errors import quoted, unknown
+from sfcplan.solvers.planning import require_scenario
 
 
 def with_failures(
@@ -13,6 +14,7 @@ def with_failures(
 
     A plan for the result is also a plan for the original scenario.
     """
+    require_scenario(scenario)
     network = scenario.network
     failed = {nodes} if isinstance(nodes, str) else set(nodes)
     pairs = [tuple(ends) for ends in links]

@@ -12,7 +12,7 @@ from sfcplan.evaluation import require_valid
 from sfcplan.model import Chain, InputError, Plan, Scenario
 from sfcplan.model.errors import quoted
 from sfcplan.model.units import format_money, format_rate, format_time
-from sfcplan.solvers.planning import checked_plan
+from sfcplan.solvers.planning import checked_plan, require_scenario
 from sfcplan.solvers.solution import fresh_names
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ class LiveNetwork:
         from sfcplan.solvers.problem import Problem
         from sfcplan.solvers.search.kernel import kernel_problem
 
+        require_scenario(scenario)
         if plan is not None:
             require_valid(scenario, plan, complete=False)
         plan = plan or Plan()

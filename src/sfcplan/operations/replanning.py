@@ -34,6 +34,8 @@ def replan(
         raise InputError(
             f"solver {solver!r} cannot start from a running plan; use search or greedy"
         )
+    if solver == "greedy" and iterations is not None:
+        raise InputError("solver 'greedy' has no option 'iterations'; use search, or leave it out")
     if move_cost is not None and not (
         isinstance(move_cost, int | float) and 0 <= move_cost <= 1e15
     ):
@@ -67,6 +69,8 @@ def continued(
     kernel = Kernel(problem, run, chains=running.kernel_chains(pin=pinned > 0), move_cost=move_cost)
     names = {key: name for name, key in running.keys.items()}
     solution = kernel.search(iterations=iterations, construct_only=construct_only, names=names)
+    if kernel.ended_in_construction():
+        solution = _with_every_repair_tried(scenario, plan, run, move_cost, solution)
     note = None
     if plan.chains and not running.chains:
         note = f"The scenario has none of the {len(plan.chains):,} running chains, so all stop."
@@ -74,6 +78,23 @@ def continued(
         note = "The search was interrupted; this is its best plan so far."
     taken = frozenset(instance.name for instance in plan.instances)
     return replace(solution, taken_names=taken, bound=kernel.control.bound, note=note)
+
+
+def _with_every_repair_tried(
+    scenario: Scenario, plan: Plan, run: Run, move_cost: float | None, hurried: Solution
+) -> Solution:
+    """Lack of time is no cause to drop a chain, so repair the running ones with no limit."""
+    names = {chain.name for chain in plan.chains}
+    indices = [index for index, chain in enumerate(scenario.chains) if chain.name in names]
+    kept = sum(index in hurried.assignments for index in indices)
+    if kept == len(indices):
+        return hurried
+    only_running = scenario.replace(chains=[scenario.chains[index] for index in indices])
+    unhurried = Run(seed=run.seed, threads=run.threads)
+    repaired = continued(only_running, plan, unhurried, move_cost, construct_only=True)
+    if len(repaired.assignments) <= kept:
+        return hurried
+    return replace(repaired, assignments={indices[i]: a for i, a in repaired.assignments.items()})
 
 
 def changes_between(before: Plan, after: Plan, move_cost: float | None) -> Changes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
-from sfcplan.evaluation import require_valid
+from sfcplan.evaluation import evaluate, require_valid
 from sfcplan.model import Plan, Scenario
 from sfcplan.operations.failures import with_failures
 from sfcplan.operations.replanning import continued
@@ -41,7 +41,11 @@ def sweep_failures(
 ) -> list[FailureImpact]:
     """Fail each node and each link in turn, and repair the plan. The worst failure comes first."""
     run = start_run(scenario, None, seed, threads, progress)
-    gain = require_valid(scenario, plan, complete=False).gain
+    require_valid(scenario, plan, complete=False)
+    # A repair stops idle instances, and that saving is not the failure's doing.
+    used = {name for chain in plan.chains for name in chain.instances}
+    busy = [instance for instance in plan.instances if instance.name in used]
+    gain = evaluate(scenario, plan.replace(instances=busy)).gain
     # Rejected chains stay out, or admitting them would hide the loss.
     scenario = scenario.replace(chains=[scenario.chain_by_name[c.name] for c in plan.chains])
     users = _users(plan)

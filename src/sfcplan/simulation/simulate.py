@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from sfcplan.evaluation import Evaluation, require_match
-from sfcplan.model import InputError, Plan, Scenario
+from sfcplan.model import Plan, Scenario
 from sfcplan.model.simulation import Arrivals, Service, SimulatedChain, Simulation, UnstableQueue
 from sfcplan.simulation.experiment import Experiment
 from sfcplan.simulation.network import QueuingNetwork
@@ -35,8 +35,6 @@ def simulate(
     seconds (20 if absent), or on Ctrl-C. With `packets` it delivers just that many instead, so a
     seed repeats exactly. `burst` is the mean number of packets in a bursty arrival (4 if absent).
     """
-    if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
-        raise InputError("expected a Scenario and a Plan; read files with load and load_plan first")
     length = {"time_limit": time_limit, "packets": packets, "precision": precision}
     traffic = {"load": load, "service": service, "arrivals": arrivals, "burst": burst}
     settings = Settings.from_data({"seed": seed} | length | traffic)

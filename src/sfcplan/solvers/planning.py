@@ -51,7 +51,8 @@ def start_run(
     threads: int | None,
     progress: Callable[[Progress], None] | None,
 ) -> Run:
-    _check_settings(scenario, time_limit, seed, threads)
+    require_scenario(scenario)
+    _check_settings(time_limit, seed, threads)
     return Run(time_limit, int(seed), threads or usable_cores(), progress)
 
 
@@ -97,9 +98,12 @@ def _verdict(
     return bound, "feasible"
 
 
-def _check_settings(scenario: object, time_limit: object, seed: object, threads: object) -> None:
+def require_scenario(scenario: object) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError("scenario: expected a Scenario; read a file with sfcplan.load first")
+
+
+def _check_settings(time_limit: object, seed: object, threads: object) -> None:
     if time_limit is not None and not (
         isinstance(time_limit, numbers.Real) and 0 <= float(time_limit) < math.inf
     ):

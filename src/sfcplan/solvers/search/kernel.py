@@ -36,7 +36,14 @@ class Kernel:
         left = run.remaining()
         if left is not None:
             left = max(left / 4, 0.99 * left - min(0.1, 0.1 * left) - finishing)
-        self.control = _search.Control(math.inf if left is None else left * share_of_time)
+        seconds = math.inf if left is None else left * share_of_time
+        self._deadline = run.elapsed() + seconds
+        self.control = _search.Control(seconds)
+
+    def ended_in_construction(self) -> bool:
+        """Whether the time limit or Ctrl-C may have left some chains untried."""
+        stopped = self._run.interrupted or self._run.elapsed() >= self._deadline
+        return stopped and not self.control.done
 
     def search(
         self,
