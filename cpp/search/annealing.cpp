@@ -5,9 +5,9 @@
 namespace sfcplan {
 namespace {
 
-constexpr int kChainsInRegion = 250, kHostsInRegion = 8;  // at least
+constexpr int kChainsInRegion = 400, kHostsInRegion = 8;  // at least
 constexpr double kFirstRoundShare = 0.04;
-constexpr double kEnoughSteps = 5;  // in a round, times the square of the chains
+constexpr double kEnoughSteps = 3;  // in a round, times the square of the chains
 constexpr double kMostEpochs = 300;
 constexpr int kEpochsBetweenRebuilds = 25;
 

@@ -64,12 +64,14 @@ Chain make_chain(const std::vector<int>& functions, const std::vector<double>& r
 
 // Say where a running chain is. Its paths, if they all still exist, list arcs instead of nodes.
 void set_home(Chain& chain, const std::vector<std::optional<std::pair<int, int>>>& stops,
-              const std::optional<std::vector<PlainPath>>& paths, double delay, bool pinned) {
+              const std::optional<std::vector<PlainPath>>& paths, double delay, bool sound,
+              bool pinned) {
     if (count(stops) != chain.length())
         throw nb::value_error("a home needs a stop for each function");
     for (const auto& stop : stops)
         chain.home.stops.push_back(stop ? Stop{stop->first, stop->second} : Stop{kNone, 0});
     chain.home_intact = paths.has_value();
+    chain.home_sound = sound;
     chain.pinned = pinned;
     Routes& routes = chain.home.routes;
     routes.delay = delay;
@@ -112,7 +114,7 @@ void bind_problem(nb::module_& module) {
         .def(nb::new_(&make_chain), "functions"_a, "rates"_a, "bandwidths"_a, "source"_a.none(),
              "destination"_a.none(), "revenue"_a, "budget"_a, "tail"_a, "slowest_path_counts"_a,
              "required"_a)
-        .def("set_home", &set_home, "stops"_a, "paths"_a.none(), "delay"_a, "pinned"_a);
+        .def("set_home", &set_home, "stops"_a, "paths"_a.none(), "delay"_a, "sound"_a, "pinned"_a);
     nb::class_<Problem>(module, "Problem")
         .def(nb::new_([](std::vector<Node> nodes, std::vector<Function> functions,
                          std::vector<Arc> arcs, std::vector<Chain> chains, double packet,

@@ -9,17 +9,18 @@
 namespace sfcplan {
 namespace {
 
-constexpr double kFirstStride = 0.02;  // as a share of the revenue that a supply can bring
+// The first strides, as shares of the revenue that a supply can bring.
+constexpr double kLinkStride = 0.02, kNodeStride = 0.12;
 constexpr double kFinalCooling = 0.01;
 
 // Moves one price by the smoothed excess of its use over its supply. The stride grows while the
 // excess keeps its sign and shrinks when that flips, so prices of any size are found.
 class Stepper {
   public:
-    void update(double& price, double excess, double scale, double cooling) {
+    void update(double& price, double excess, double scale, double cooling, bool at_floor = false) {
         excess = std::clamp(excess, -1.0, 1.0);
-        if (price > 0 || excess > 0) stride_ *= excess * trend_ > 0 ? 1.15 : 0.8;
-        stride_ = std::clamp(stride_, 0.3, 1e3);
+        if (excess > 0 || (price > 0 && !at_floor)) stride_ *= excess * trend_ > 0 ? 1.15 : 0.8;
+        stride_ = std::clamp(stride_, 0.3, 30.0);
         trend_ += 0.5 * (excess - trend_);
         price = std::max(0.0, price + cooling * stride_ * scale * trend_);
     }
@@ -74,7 +75,7 @@ class Ascent {
         const Problem& problem = *problem_;
         for (int arc = 0; arc < count(problem.arcs); ++arc) {
             const double excess = response.arc_loads[arc] / problem.arcs[arc].limit - 1;
-            arcs_[arc].update(prices.arcs[arc], excess, per_traffic_ * kFirstStride, cooling);
+            arcs_[arc].update(prices.arcs[arc], excess, per_traffic_ * kLinkStride, cooling);
         }
         for (int kind = 0; kind < count(problem.functions); ++kind) {
             const double excess =
@@ -100,9 +101,10 @@ class Ascent {
     void step_node(int node, const Supplies& shares, double cooling) {
         const Node& host = problem_->nodes[node];
         Supplies& own = prices.nodes[node];
-        const double scale = kFirstStride * std::max(per_core_ * host.room[0], per_instance_);
+        const double scale = kNodeStride * std::max(per_core_ * host.room[0], per_instance_);
+        const bool at_cost = total(own) <= host.cost * kStretch;
         for (int supply = 0; supply < kSupplies; ++supply) {
-            nodes_[node][supply].update(own[supply], shares[supply] - 1, scale, cooling);
+            nodes_[node][supply].update(own[supply], shares[supply] - 1, scale, cooling, at_cost);
         }
         // Charging up to the node's cost is free, so the rest goes on its fullest supply.
         const auto fullest = std::max_element(shares.begin(), shares.end()) - shares.begin();

@@ -9,8 +9,8 @@ namespace {
 constexpr double kSkipChance = 0.03;      // of passing over a candidate node
 constexpr double kUsableHeadroom = 0.95;  // a chain left with no slack would block its whole node
 // These are shares of what a step pays for its licence.
-constexpr double kBestFit = 0.05;  // off, for filling an instance
-constexpr double kPressure = 0.7;  // on top, for taking all of another chain's slack
+constexpr double kBestFit = 0.05;   // off, for filling an instance
+constexpr double kPressure = 0.45;  // on top, for taking all of another chain's slack
 
 }  // namespace
 
@@ -141,7 +141,8 @@ void Placer::consider(int step, Stop stop, const Queue& queue, double own_load,
         // The noted headroom may be out of date, so it is not trusted where it decides.
         const double headroom =
             2 * longer < queue.headroom ? queue.headroom : state_->headroom(queue);
-        if (longer > headroom * (steering.noise > 0 ? kUsableHeadroom : 1)) return;
+        if (longer > headroom * (steering.noise > 0 && random_->chance(0.5) ? kUsableHeadroom : 1))
+            return;
         cost += kPressure * need.licence_share * longer / headroom;
     }
     if (cost < best.cost && !banned(step, stop.node, std::max(stop.slot, kFreshSlot)))

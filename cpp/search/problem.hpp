@@ -16,6 +16,8 @@ inline constexpr int kMostSteps = 32;
 // Limits are stretched by a tenth of what a plan may exceed them by. The rest absorbs rounding.
 inline constexpr double kStretch = 1 + 1e-10;
 
+inline constexpr double kRounding = 1e-12;  // relative, on a running total
+
 template <class Container>
 int count(const Container& items) {
     return static_cast<int>(items.size());
@@ -72,6 +74,7 @@ struct Chain {
     // When planning again from a running plan:
     Embedding home{};          // where the chain runs now; a stop that is gone has the node kNone
     bool home_intact = false;  // whether all its instances and paths still exist
+    bool home_sound = false;   // whether it also has no part in any violation there
     bool pinned = false;       // whether it must stay there
 
     bool running() const { return home.accepted(); }

@@ -86,6 +86,7 @@ bool Router::find_flow(const Hop& hop, int metric, Routes& flow) {
         for (int at = first; at < count(flow.arcs); ++at) {
             share = std::min(share, free_capacity(flow.arcs[at]) / hop.bandwidth);
         }
+        if (left - share < kRounding) share = left;
         close_path(hop, share, flow);
         claim(flow, count(flow.paths) - 1, hop.bandwidth);
         left -= share;

@@ -27,7 +27,7 @@ void Ruin::begin() {
 const Damage& Ruin::at_random() {
     // Each operator with its share of the moves. The last takes the rest.
     static constexpr std::pair<void (Ruin::*)(), double> kOperators[] = {
-        {&Ruin::ruin_instance, 0.06},     {&Ruin::open_instance, 0.045}, {&Ruin::ruin_node, 0.01},
+        {&Ruin::ruin_instance, 0.1},      {&Ruin::open_instance, 0.045}, {&Ruin::ruin_node, 0.01},
         {&Ruin::relocate_instance, 0.01}, {&Ruin::swap_nodes, 0.01},     {&Ruin::ruin_related, 1}};
     begin();
     double draw = random_->uniform();

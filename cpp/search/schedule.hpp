@@ -22,7 +22,8 @@ class Schedule {
 
     // Draw other settings, since no one of them suits every scenario.
     void vary(Random& random) {
-        heat_ = std::exp(2 * random.uniform() - 0.5);
+        heat_ = std::exp(3 * random.uniform() - 0.5);
+        true_from_ = random.chance(0.5) ? 0.15 + 0.6 * random.uniform() : kLatest;
         pace_ = std::exp(2 * random.uniform() - 1);
     }
 
@@ -32,23 +33,26 @@ class Schedule {
         const auto ramp = [done](double from, double to) {
             return std::clamp((done - from) / (to - from), 0.0, 1.0);
         };
-        const double fading = 1 - ramp(0.83, 0.97);
+        const double fading = 1 - ramp(true_from_ - 0.14, true_from_);
         Blend blend;
         blend.instance_fixed = 1 - fading * (1 - 0.5 * std::pow(done, 2.3 * pace_));
-        blend.node_fixed = 1 - fading * std::max(0.0, 1 - 1.1 * std::pow(done, 1.1 * pace_));
+        blend.node_fixed = 1 - fading * std::max(0.0, 1 - 1.3 * std::pow(done, 1.1 * pace_));
         blend.instance_concavity = fading * (0.02 + 0.36 * done);
-        blend.node_concavity = fading * 0.45 * ramp(0, 0.2);
-        blend.subsidy = fading * (0.3 - 0.25 * done);
+        blend.node_concavity = fading * 0.55 * ramp(0, 0.2);
+        blend.subsidy = fading * (0.2 - 0.17 * done);
         blend.reserve = 1;
-        blend.scarcity = fading * 0.55 * (1 - 0.5 * done);
-        const double hot = 0.19 * heat_, cold = 0.035, quench = 1 - 0.95 * ramp(0.9, 1);
-        return {blend, unit_ * hot * std::pow(cold / hot, done) * quench};
+        blend.scarcity = fading * 0.45 * (1 - 0.5 * done);
+        const double hot = 0.19, cold = 0.04, quench = 1 - 0.95 * ramp(0.9, 1);
+        return {blend, heat_ * unit_ * hot * std::pow(cold / hot, done) * quench};
     }
 
   private:
+    static constexpr double kLatest = 0.97;
+
     double unit_;  // about what a typical chain costs
     double heat_ = 1;
     double pace_ = 1;
+    double true_from_ = kLatest;  // the point at which the costs have become the true ones
 };
 
 }  // namespace sfcplan

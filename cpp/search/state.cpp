@@ -152,12 +152,12 @@ State rebuilt(const Problem& problem, std::vector<Embedding> embeddings) {
 
 State running_state(const Problem& problem) {
     State state(problem);
-    for (const bool pinned : {true, false}) {
+    for (const bool sound : {true, false}) {
         for (int index = 0; index < count(problem.chains); ++index) {
             const Chain& chain = problem.chains[index];
-            if (chain.pinned != pinned || !chain.home_intact) continue;
+            if (chain.home_sound != sound || !chain.home_intact) continue;
             Embedding home = chain.home;
-            if (pinned || state.takes(index, home)) state.add(index, home);
+            if (sound || state.takes(index, home)) state.add(index, home);
         }
     }
     return state;

@@ -58,10 +58,13 @@ Verdict State::check(int index, const std::vector<Stop>& stops) const {
 
 bool State::takes(int index, const Embedding& embedding) const {
     const Verdict verdict = check(index, embedding.stops);
-    bool fits = verdict.fits() && embedding.routes.delay <= verdict.link_budget;
+    bool fits =
+        verdict.fits() &&
+        embedding.routes.delay <= verdict.link_budget + kRounding * problem_->chains[index].budget;
     std::map<int, double> loads;
     embedding.routes.for_each_load(problem_->chains[index], [&](int arc, double load) {
-        fits &= load == 0 || (loads[arc] += load) <= free_capacity_[arc];
+        fits &= load == 0 ||
+                (loads[arc] += load) <= free_capacity_[arc] + kRounding * problem_->arcs[arc].limit;
     });
     return fits;
 }

@@ -111,7 +111,8 @@ void test_running_plans(int seed) {
     const auto homes = search(problem, {1, 1, 50, false}, control);
     for (int chain = 0; chain < count(homes); ++chain) {
         problem.chains[chain].home = homes[chain];
-        problem.chains[chain].home_intact = homes[chain].accepted();
+        problem.chains[chain].home_intact = problem.chains[chain].home_sound =
+            homes[chain].accepted();
         problem.chains[chain].pinned = homes[chain].accepted() && chain % 2 == 0;
     }
     problem.index();

@@ -47,6 +47,7 @@ class Chain:
         stops: Sequence[tuple[int, int] | None],
         paths: Sequence[_Path] | None,
         delay: float,
+        sound: bool,
         pinned: bool,
     ) -> None: ...
 

@@ -194,3 +194,16 @@ def test_an_idle_instance_does_not_hide_what_a_failure_costs():
 def test_a_path_in_place_of_a_record_is_an_input_error(call):
     with pytest.raises(sfcplan.InputError, match="expected a Scenario"):
         call(sfcplan.load("example:paper"))
+
+
+def test_split_flows_that_fill_a_link_exactly_stay_as_they_are():
+    splits = 0
+    for seed in range(60):
+        scenario = random_scenario(seed, 8, 40, required=0)
+        scenario = scenario.replace(model=scenario.model.replace(split_flows=True))
+        running = sfcplan.solve(scenario, "greedy")
+        shares = [part.share for chain in running.chains for hop in chain.routes for part in hop]
+        splits += sum(share < 1 for share in shares)
+        assert min(shares, default=1) > 1e-12
+        assert replan(scenario, running, move_cost=1e6).changes.moved == ()
+    assert splits > 100

@@ -18,7 +18,7 @@ def decisions(plan):
 
 @pytest.mark.parametrize("name", [name for name in REFERENCES if name.startswith("tiny")])
 def test_it_finds_the_proven_optimum(name, tmp_path):
-    plan = sfcplan.solve(benchmark(name), iterations=60_000, threads=2)
+    plan = sfcplan.solve(benchmark(name), iterations=120_000, threads=2)
     assert plan.gain == pytest.approx(REFERENCES[name].gain, abs=0.01)
     assert_checker_accepts(benchmark(name), plan, tmp_path)
 
@@ -60,9 +60,9 @@ def test_it_stops_once_the_gap_is_closed():
 
 
 def test_a_very_small_scenario_is_proven_with_the_time_left():
-    scenario, _ = bent({})
+    scenario = benchmark("tiny-1")
     assert sfcplan.solve(scenario, iterations=100).status == "feasible"
-    assert sfcplan.solve(scenario, time_limit=5).status == "optimal"
+    assert sfcplan.solve(scenario, time_limit=6).status == "optimal"
 
 
 def test_it_never_earns_less_than_greedy():

@@ -61,10 +61,10 @@ class Running:
             ]
             if chain.name in self._intact:
                 paths = list(self._paths(served, first_hop=int(chain.source is None)))
-                pinned = pin and chain.name in self.sound
-                chains[-1].set_home(stops, paths, self._delays[chain.name].links, pinned)
+                sound, delay = chain.name in self.sound, self._delays[chain.name].links
+                chains[-1].set_home(stops, paths, delay, sound, pinned=sound and pin)
             else:
-                chains[-1].set_home(stops, None, 0.0, False)
+                chains[-1].set_home(stops, None, 0.0, sound=False, pinned=False)
         return chains
 
     def _instance_keys(self) -> Iterator[tuple[str, InstanceKey]]:
