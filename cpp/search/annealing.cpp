@@ -6,7 +6,7 @@ namespace sfcplan {
 namespace {
 
 constexpr int kChainsInRegion = 400, kHostsInRegion = 8;  // at least
-constexpr double kFirstRoundShare = 0.04;
+constexpr double kFirstRoundShare = 0.04, kRefiningShare = 0.15;
 constexpr double kEnoughSteps = 3;  // in a round, times the square of the chains
 constexpr double kMostEpochs = 300;
 constexpr int kEpochsBetweenRebuilds = 25;
@@ -47,33 +47,41 @@ void Annealing::run(double seconds, std::optional<std::int64_t> iterations) {
     const double chains = movable_;
     round(
         {std::min(40 * chains, kFirstRoundShare * whole_.steps), kFirstRoundShare * whole_.seconds},
-        false);
+        Kind::kPlain);
     const double used = control_->elapsed() - started_;
     const Length rest{whole_.steps - steps_done_, whole_.seconds - used};
     const double steps = iterations ? rest.steps : steps_done_ * rest.seconds / used;
     // Past some length, starting afresh gains more than cooling more slowly.
     const double enough = kEnoughSteps * chains * std::max(chains, 30.0);
     const double rounds = std::clamp(std::floor(steps / enough), 1.0, 1e15);
+    const double for_rounds = rounds > 1 ? 1 - kRefiningShare : 1;
     for (double left = rounds; left > 0 && !finished(); --left) {
-        const double seconds_left = whole_.seconds - (control_->elapsed() - started_);
+        const double seconds_left =
+            used + for_rounds * rest.seconds - (control_->elapsed() - started_);
         if (seconds_left <= 0) break;
-        round({rest.steps / rounds, seconds_left / left}, rounds > 1);
+        round({for_rounds * rest.steps / rounds, seconds_left / left},
+              rounds > 1 ? Kind::kVaried : Kind::kPlain);
     }
+    // Short rounds are cold only briefly, so the best of them has more to gain nearby.
+    if (rounds > 1)
+        round({kRefiningShare * rest.steps, kRefiningShare * rest.seconds}, Kind::kRefining);
 }
 
-void Annealing::round(Length length, bool varied) {
+void Annealing::round(Length length, Kind kind) {
     if (finished()) return;
     const double started = control_->elapsed();
-    State shared = running_state(*problem_);
+    const bool refines = kind == Kind::kRefining;
+    State shared = refines ? rebuilt(*problem_, best_->embeddings) : running_state(*problem_);
     for (Schedule& schedule : schedules_) {
-        if (varied && !by_regions_) schedule.vary(random_);
+        if (kind == Kind::kVaried && !by_regions_) schedule.vary(random_);
+        if (refines) schedule.stay_cold();
     }
     in_parallel(by_regions_ ? 1 : count(workers_), [&](int thread) {
         Worker& worker = *workers_[thread];
         worker.region = Region(*problem_);
         worker.restart_from(shared);
         worker.set_climate(schedules_[thread].at(0));
-        worker.construct(*control_);
+        if (!refines) worker.construct(*control_);
     });
     if (by_regions_) shared = workers_[0]->state;
     // Threads meet after each epoch: to merge regions, to report, and to see whether to stop.

@@ -39,8 +39,10 @@ class Annealing {
     void run(double seconds, std::optional<std::int64_t> iterations);
 
   private:
+    enum class Kind { kPlain, kVaried, kRefining };
+
     bool finished() const { return control_->expired() || best_->reaches(control_->bound); }
-    void round(Length length, bool varied);
+    void round(Length length, Kind kind);
     void advance(int thread, double from, double to, Length length, double started);
     void gather(State& shared, bool rebuild);
 

@@ -10,7 +10,7 @@ namespace sfcplan {
 namespace {
 
 // The first strides, as shares of the revenue that a supply can bring.
-constexpr double kLinkStride = 0.02, kNodeStride = 0.12;
+constexpr double kLinkStride = 0.02, kLeastNodeStride = 0.02, kMostNodeStride = 0.12;
 constexpr double kFinalCooling = 0.01;
 
 // Moves one price by the smoothed excess of its use over its supply. The stride grows while the
@@ -50,6 +50,8 @@ class Ascent {
                 cores += share * problem.functions[function].needs[0];
             }
         }
+        // Many chains leave time for few rounds, too few to recover from a bold start.
+        node_stride_ = std::clamp(150.0 / count(problem.chains), kLeastNodeStride, kMostNodeStride);
         per_traffic_ = revenue / traffic;
         per_instance_ = revenue / instances;
         per_core_ = cores > 0 ? revenue / cores : 0;
@@ -101,7 +103,7 @@ class Ascent {
     void step_node(int node, const Supplies& shares, double cooling) {
         const Node& host = problem_->nodes[node];
         Supplies& own = prices.nodes[node];
-        const double scale = kNodeStride * std::max(per_core_ * host.room[0], per_instance_);
+        const double scale = node_stride_ * std::max(per_core_ * host.room[0], per_instance_);
         const bool at_cost = total(own) <= host.cost * kStretch;
         for (int supply = 0; supply < kSupplies; ++supply) {
             nodes_[node][supply].update(own[supply], shares[supply] - 1, scale, cooling, at_cost);
@@ -114,7 +116,7 @@ class Ascent {
     const Problem* problem_;
     std::vector<Stepper> arcs_, functions_;
     std::vector<std::array<Stepper, kSupplies>> nodes_;
-    double per_traffic_, per_instance_, per_core_;
+    double per_traffic_, per_instance_, per_core_, node_stride_;
 };
 
 }  // namespace

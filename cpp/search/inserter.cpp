@@ -58,10 +58,7 @@ double Inserter::attempt(int index, double delay_price, double most, int tries,
             placer_.ban({verdict.culprit, {stop.node, verdict.whole_node ? kAnySlot : slot}});
             continue;
         }
-        // Slack leaves room for other chains, but once costs are true it is better spent.
-        const bool spends_slack = random_->chance(guide.blend.instance_fixed == 1 ? 0.6 : 0.1);
-        const int failed =
-            router_.route(chain, verdict.link_budget, spends_slack ? 0 : delay_price, embedding);
+        const int failed = route(chain, verdict.link_budget, delay_price, embedding);
         if (failed == kNone) return cost;
         const int step = std::clamp(failed - random_->below(2), 0, chain.length() - 1);
         for (int other = 0; other < chain.length(); ++other) {
@@ -75,8 +72,14 @@ double Inserter::attempt(int index, double delay_price, double most, int tries,
 
 bool Inserter::complete(int chain, Embedding& embedding) {
     const Verdict verdict = state_->check(chain, embedding.stops);
-    return verdict.fits() && router_.route(state_->problem().chains[chain], verdict.link_budget,
-                                           drawn_delay_price(chain), embedding) == kNone;
+    return verdict.fits() && route(state_->problem().chains[chain], verdict.link_budget,
+                                   drawn_delay_price(chain), embedding) == kNone;
+}
+
+// Slack leaves room for other chains, but once costs are true it is better spent.
+int Inserter::route(const Chain& chain, double budget, double delay_price, Embedding& embedding) {
+    const bool spends_slack = random_->chance(guide.blend.instance_fixed == 1 ? 0.6 : 0.1);
+    return router_.route(chain, budget, spends_slack ? 0 : delay_price, embedding);
 }
 
 double Inserter::drawn_delay_price(int chain) {

@@ -23,6 +23,7 @@ class Inserter {
 
   private:
     double attempt(int chain, double delay_price, double most, int tries, Embedding& embedding);
+    int route(const Chain& chain, double budget, double delay_price, Embedding& embedding);
     double drawn_delay_price(int chain);
 
     const State* state_;

@@ -27,6 +27,12 @@ class Schedule {
         pace_ = std::exp(2 * random.uniform() - 1);
     }
 
+    // True costs throughout, and too little heat to leave a good plan far behind.
+    void stay_cold() {
+        heat_ = 0.1;
+        true_from_ = 0;
+    }
+
     // Fixed costs start at nothing, because an instance or node that closes too early seldom
     // reopens. Nodes settle before instances. Near the end, all that is not a true cost fades.
     Climate at(double done) const {
