@@ -28,6 +28,7 @@ def plot_gain_against_time(
 
 def plot_growth(results: Mapping[int, Result], path: Path) -> None:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     figure = Figure(figsize=(7.5, 3.2), layout="constrained")
     series = {
@@ -39,6 +40,7 @@ def plot_growth(results: Mapping[int, Result], path: Path) -> None:
         axes.set(xlabel="Chains", ylabel=label)
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("{x:g}")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_minor_formatter("")
         axes.grid(alpha=0.25, which="both")
     figure.savefig(path, dpi=110)
