@@ -1,7 +1,6 @@
 """`sfcplan study`."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,14 +11,22 @@ import typer
 
 import sfcplan
 from sfcplan.cli import arguments
-from sfcplan.cli.terminal import FAILED, console, print_json, print_table, printable, say, tell
+from sfcplan.cli.terminal import (
+    FAILED,
+    console,
+    print_json,
+    print_table,
+    printable,
+    progress_log,
+    say,
+    tell,
+)
 
 if TYPE_CHECKING:
     from sfcplan.study.runner import Backend, Result
     from sfcplan.study.study_file import Study
 
 _INTERRUPTED = 130
-_SECONDS_BETWEEN_LINES = 10
 
 
 def study(
@@ -99,7 +106,8 @@ def _run(study: "Study", folder: Path, backend: "Backend", retry_failed: bool) -
 def _progress_display(name: str) -> Iterator[Callable[[int, int], None]]:
     """A live bar on a terminal; elsewhere a line now and then, which suits a log."""
     if not sys.stderr.isatty():
-        yield _progress_lines(name)
+        log = progress_log()
+        yield lambda done, total: log(f"{name}: {done} of {total} runs", done == total)
         return
     from rich import progress as rich
 
@@ -108,18 +116,6 @@ def _progress_display(name: str) -> Iterator[Callable[[int, int], None]]:
     with rich.Progress(*columns, console=console(stderr=True)) as display:
         task = display.add_task(printable(name), total=None)
         yield lambda done, total: display.update(task, completed=done, total=total)
-
-
-def _progress_lines(name: str) -> Callable[[int, int], None]:
-    due = 0.0
-
-    def show(done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due or done == total:
-            due = time.monotonic() + _SECONDS_BETWEEN_LINES
-            tell("progress", f"{name}: {done} of {total} runs")
-
-    return show
 
 
 def _document(study: "Study", result: "Result") -> dict[str, object]:

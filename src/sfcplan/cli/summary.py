@@ -8,11 +8,11 @@ from sfcplan.cli.terminal import bar, print_table, say
 from sfcplan.evaluation import Evaluation, evaluate
 from sfcplan.evaluation.utilisation import utilisations
 from sfcplan.model import Changes, Plan, RejectedChain, Scenario
+from sfcplan.model.network import RESOURCE_UNITS
 from sfcplan.model.units import format_money, format_rate, format_time
 
 ROWS = 5
 _ROWS_OF_A_KIND = 2
-_SIZE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
 
 
 def print_summary(scenario: Scenario, plan: Plan) -> None:
@@ -97,7 +97,7 @@ def _busiest(scenario: Scenario, plan: Plan, figures: Evaluation) -> Iterator[li
     for row in utilisations(scenario, plan, figures.loads):
         if seen[row.kind] < _ROWS_OF_A_KIND and seen.total() <= ROWS:
             seen[row.kind] += 1
-            unit = _SIZE_UNITS.get(row.kind)
+            unit = RESOURCE_UNITS.get(row.kind)
             amounts = (
                 f"{a:g} {unit}" if unit else format_rate(a) for a in (row.used, row.capacity)
             )

@@ -90,7 +90,8 @@ def describe(progress: "Progress") -> str:
 def progress_display() -> Iterator[Callable[["Progress"], None]]:
     """A live bar on a terminal; elsewhere a line now and then, which suits a log."""
     if not sys.stderr.isatty():
-        yield _progress_lines()
+        log = progress_log()
+        yield lambda now: log(describe(now) + (f" ({now.done:.0%})" if now.done else ""), False)
         return
     from rich import progress as rich
 
@@ -105,13 +106,14 @@ def progress_display() -> Iterator[Callable[["Progress"], None]]:
         )
 
 
-def _progress_lines() -> Callable[["Progress"], None]:
+def progress_log() -> Callable[[str, bool], None]:
+    """Tell a line of progress now and then, or at once if it is urgent."""
     due = 0.0
 
-    def show(now: "Progress") -> None:
+    def show(line: str, urgent: bool) -> None:
         nonlocal due
-        if time.monotonic() >= due:
+        if urgent or time.monotonic() >= due:
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
-            tell("progress", describe(now) + (f" ({now.done:.0%})" if now.done else ""))
+            tell("progress", line)
 
     return show

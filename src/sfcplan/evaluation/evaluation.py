@@ -73,7 +73,7 @@ def evaluate(scenario: Scenario, plan: Plan) -> Evaluation:
 def verify(scenario: Scenario, plan: Plan) -> Evaluation:
     """Judge the plan's decisions, and also any gain, delays and bound that it states."""
     truth = evaluate(scenario, plan)
-    return replace(truth, violations=[*truth.violations, *_misstatements(plan, truth)])
+    return replace(truth, violations=[*truth.violations, *misstatements(plan, truth)])
 
 
 def require_match(scenario: Scenario, plan: Plan) -> Evaluation:
@@ -106,7 +106,8 @@ def require_valid(scenario: Scenario, plan: Plan, *, complete: bool = True) -> E
     return truth
 
 
-def _misstatements(plan: Plan, truth: Evaluation) -> Iterator[Violation]:
+def misstatements(plan: Plan, truth: Evaluation) -> Iterator[Violation]:
+    """Where the gain, delays or bound that the plan states differ from its evaluation."""
     if len(truth.delays) != len(plan.chains):
         return  # a broken chain is already reported, and distorts every figure
     for chain in plan.chains:

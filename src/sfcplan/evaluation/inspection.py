@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from sfcplan.evaluation.alone import EmptyNetwork
 from sfcplan.evaluation.violation import TOLERANCE
 from sfcplan.model import Chain, Network, Scenario
-from sfcplan.model.network import RESOURCES
+from sfcplan.model.network import RESOURCE_UNITS, RESOURCES
 
-_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
 _TIGHTEST_ENDS = 3
 
 
@@ -103,7 +102,7 @@ def _node_needs(scenario: Scenario, chains: Sequence[Chain]) -> Iterator[Need]:
     for resource in RESOURCES:
         if needed := sum(count * getattr(functions[f], resource) for f, count in counts.items()):
             available = _total([getattr(node, resource) for node in hosts])
-            yield Need(resource, needed, available, _UNITS[resource])
+            yield Need(resource, needed, available, RESOURCE_UNITS[resource])
     yield Need(
         "hypervisors", sum(loads.values()), _total([n.rate for n in hosts], usable), "Mbit/s"
     )

@@ -15,7 +15,8 @@ from sfcplan.model.record import ClosedRecord
 FIBRE_MS_PER_KM = 0.005
 EARTH_RADIUS_KM = 6371.0
 DEFAULT_DETOUR = 1.3
-RESOURCES = ("cpu", "memory", "storage")
+RESOURCE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
+RESOURCES = tuple(RESOURCE_UNITS)
 
 
 class Node(ClosedRecord):

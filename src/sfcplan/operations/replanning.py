@@ -58,7 +58,7 @@ def continued(
 ) -> Solution:
     from sfcplan.operations.running import Running  # imports NumPy
     from sfcplan.solvers.problem import Problem
-    from sfcplan.solvers.search import choose_budget
+    from sfcplan.solvers.search import INTERRUPTED, choose_budget
     from sfcplan.solvers.search.kernel import Kernel
 
     problem = Problem(scenario)
@@ -75,7 +75,7 @@ def continued(
     if plan.chains and not running.chains:
         note = f"The scenario has none of the {len(plan.chains):,} running chains, so all stop."
     elif run.interrupted:
-        note = "The search was interrupted; this is its best plan so far."
+        note = INTERRUPTED
     taken = frozenset(instance.name for instance in plan.instances)
     return replace(solution, taken_names=taken, bound=kernel.control.bound, note=note)
 

@@ -3,14 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from sfcplan.evaluation import Evaluation, Violation, require_match, verify, with_figures
+from sfcplan.evaluation import Evaluation, Violation, require_match, with_figures
+from sfcplan.evaluation.evaluation import misstatements
 from sfcplan.evaluation.outages import lifted_failures
 from sfcplan.evaluation.utilisation import Utilisation, utilisations
 from sfcplan.model import Plan, RejectedChain, Scenario
+from sfcplan.model.network import RESOURCE_UNITS
 from sfcplan.model.units import format_rate
 
 _BOTTLENECKS_OF_A_KIND = 5
-_SIZE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
 
 
 @dataclass(frozen=True)
@@ -44,15 +45,15 @@ class Findings:
 
 def examine(scenario: Scenario, plan: Plan) -> Findings:
     figures = require_match(scenario, plan)
-    misstatements = [v for v in verify(scenario, plan).violations if v.kind == "misstated"]
+    misstated = list(misstatements(plan, figures))
     if all(violation.kind == "required-chain" for violation in figures.violations):
         plan = with_figures(scenario, plan, figures)
     else:  # a reason describes the room left by a plan that keeps its limits
         unexplained = tuple(RejectedChain(name=chain.name) for chain in plan.rejected)
         plan = plan.replace(rejected=unexplained)
-    if misstatements or not figures.valid or lifted_failures(scenario, plan):
+    if misstated or not figures.valid or lifted_failures(scenario, plan):
         plan = plan.replace(bound=None)
-    return Findings(plan, figures, misstatements, _bottlenecks(scenario, plan, figures))
+    return Findings(plan, figures, misstated, _bottlenecks(scenario, plan, figures))
 
 
 def _bottlenecks(
@@ -67,6 +68,6 @@ def _bottlenecks(
 
 
 def amounts(row: Utilisation) -> str:
-    if unit := _SIZE_UNITS.get(row.kind):
+    if unit := RESOURCE_UNITS.get(row.kind):
         return f"{row.used:,g} of {row.capacity:,g} {unit}"
     return f"{format_rate(row.used)} of {format_rate(row.capacity)}"

@@ -11,8 +11,9 @@ from sfcplan.solvers.search.kernel import Kernel
 from sfcplan.solvers.search.whole import whole_instance_bound
 from sfcplan.solvers.solution import Solution
 
-__all__ = ["choose_budget", "solve"]
+__all__ = ["INTERRUPTED", "choose_budget", "solve"]
 
+INTERRUPTED = "The search was interrupted; this is its best plan so far."
 _SECONDS_FOR_EXTRAS = 0.25
 """With less time than this, loading HiGHS and SciPy would take most of it."""
 _SECONDS_FOR_PROOF = 1.5
@@ -50,7 +51,7 @@ def solve(problem: Problem, run: Run, *, iterations: int | None = None) -> Solut
     solution = replace(solution, bound=revenue if bound is None else min(bound, revenue))
     if provable and not run.should_stop():
         solution = _with_proof(problem, solution, run)
-    note = "The search was interrupted; this is its best plan so far." if run.interrupted else None
+    note = INTERRUPTED if run.interrupted else None
     return replace(solution, note=note or (solution.note if solution.bound is None else None))
 
 

@@ -1,9 +1,6 @@
 """The cheapest split flows for a fixed placement, by a linear program."""
 
 from dataclasses import replace
-from itertools import pairwise
-
-import numpy as np
 
 from sfcplan.evaluation import evaluate
 from sfcplan.model import SolverError
@@ -12,6 +9,7 @@ from sfcplan.solvers.programs.flows import add_hops, add_link_capacity, add_link
 from sfcplan.solvers.programs.highs import Simplex, Stopped
 from sfcplan.solvers.programs.linear import Program, weighted_sum
 from sfcplan.solvers.programs.routing import Routing
+from sfcplan.solvers.routes import arc_shares
 from sfcplan.solvers.run import Run
 from sfcplan.solvers.solution import Assignment, Solution
 
@@ -69,8 +67,5 @@ def _add_chain(
 def _pin(program: Program, problem: Problem, routing: Routing, served: Assignment) -> None:
     """Keep a chain's flows as they are; its slowest path is not linear in them."""
     for hop, route in zip(routing.hops, served.routes, strict=True):
-        flow = np.zeros(problem.arc_count)
-        for path, share in route:
-            flow[[problem.arc_index[step] for step in pairwise(path)]] += share
-        for column, share in zip(hop.columns, flow.tolist(), strict=True):
+        for column, share in zip(hop.columns, arc_shares(problem, route).tolist(), strict=True):
             program.column_lower[column] = program.column_upper[column] = share
