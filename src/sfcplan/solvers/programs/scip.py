@@ -21,11 +21,16 @@ from sfcplan.solvers.programs.integer import IntegerModel
 from sfcplan.solvers.run import Progress, Run
 
 MODEL_FORMATS = (".lp", ".mps", ".cip")
-_SETTINGS = {
+_FOR_TRUE_PROOFS = {
+    # After dual presolving, what SCIP 10 learns from LPs that exceed the bound cuts off optima.
+    "conflict/enable": False,
+    "misc/usesymmetry": 0,  # it has cut off optima with the cones; `exact` orders its own slots
+}
+_COMMENT_MARKS = {".lp": "\\", ".mps": "*", ".cip": "#"}
+_SETTINGS = _FOR_TRUE_PROOFS | {
     "misc/catchctrlc": False,  # SCIP's own handler prints to standard output
     "nlp/disable": True,  # cuts are enough for cones, and Ipopt cannot be interrupted
     "constraints/nonlinear/tightenlpfeastol": False,  # else the LP solver prints warnings
-    "misc/usesymmetry": 0,  # with the cones, it has cut off true optima
     "limits/memory": 1600,
     "timing/clocktype": 2,
 }
@@ -101,7 +106,7 @@ class Scip:
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder) / f"model{path.suffix.lower()}"
             self._scip.writeProblem(str(draft), verbose=False)
-            write_atomically(path, draft.read_bytes())
+            write_atomically(path, _advice(draft.suffix).encode() + draft.read_bytes())
 
     def optimise(self, run: Run, gap: float, known_gain: float | None) -> Outcome:
         """Search for points that beat a known gain by more than the gap."""
@@ -162,6 +167,13 @@ class Scip:
             if column.vtype() == "BINARY"
         )
         self._scip.addCons(pyscipopt.quicksum(differences) >= 1)
+
+
+def _advice(suffix: str) -> str:
+    """A model file holds no settings, so its first lines name those that a proof needs."""
+    settings = [f"  {name} = {str(value).upper()}" for name, value in _FOR_TRUE_PROOFS.items()]
+    lines = ["SCIP 10 may call a wrong plan optimal unless it is given these settings:", *settings]
+    return "".join(f"{_COMMENT_MARKS[suffix]} {line}\n" for line in lines)
 
 
 def check_model_path(path: Path | None) -> None:
