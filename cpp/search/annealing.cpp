@@ -6,84 +6,137 @@ namespace sfcplan {
 namespace {
 
 constexpr int kChainsInRegion = 400, kHostsInRegion = 8;  // at least
-constexpr double kFirstRoundShare = 0.04, kRefiningShare = 0.15;
-constexpr double kEnoughSteps = 3;  // in a round, times the square of the chains
+constexpr double kFirstRoundShare = 0.04, kRefiningShare = 0.15, kMostShakingShare = 0.45;
+// Past this many steps, times the square of the chains, another round gains more than slower
+// cooling.
+constexpr double kEnoughSteps = 3;
+constexpr double kShakenSteps = 8;      // for each chain
+constexpr double kClosingChance = 0.2;  // that a shaken round may not use one of its plan's nodes
+constexpr double kReturnChance = 0.1;   // that it starts from the best plan after all
+// How much worse than the best a base may be: as a share of the gain, and in typical chains' costs.
+constexpr double kShortfallOfGain = 0.03, kShortfallInChains = 2;
 constexpr double kMostEpochs = 300;
 constexpr int kEpochsBetweenRebuilds = 25;
 
 }  // namespace
 
-void Incumbent::offer(const std::vector<Embedding>& plan, double plan_score, double gain,
-                      Control& control) {
-    if (plan_score <= score) return;
-    embeddings = plan;
-    score = plan_score;
-    control.gain = gain;
-}
-
-Annealing::Annealing(const Problem& problem, const Atlas& atlas, int threads, std::uint64_t seed,
-                     Incumbent& best, Control& control)
+Annealing::Annealing(const Problem& problem, const Atlas& atlas, const Pools& pools, int threads,
+                     std::uint64_t seed, Incumbent& best, Control& control)
     : problem_(&problem),
       atlas_(&atlas),
+      pools_(&pools),
       best_(&best),
       control_(&control),
       random_(seed),
       movable_(count(Region(problem).chains)) {
-    const int regions =
-        std::min<int>(movable_ / kChainsInRegion, count(problem.hosts) / kHostsInRegion);
+    const int regions = std::min(movable_ / kChainsInRegion, count(problem.hosts) / kHostsInRegion);
     by_regions_ = threads > 1 && regions > 1;
     if (by_regions_) threads = std::min(threads, regions);
     for (int thread = 0; thread < threads; ++thread) {
-        workers_.push_back(std::make_unique<Worker>(State(problem), atlas, random_.bits()));
+        workers_.push_back(
+            std::make_unique<Worker>(State(problem), atlas, random_.bits(), control));
     }
+    bases_.resize(threads);
     schedules_.assign(threads, Schedule(problem, atlas));
 }
 
-void Annealing::run(double seconds, std::optional<std::int64_t> iterations) {
-    started_ = control_->elapsed();
-    whole_ = iterations ? Length{static_cast<double>(*iterations), kInfinity}
-                        : Length{kInfinity, seconds};
-    // A short round first gives a good plan early, and shows how fast the steps are.
-    const double chains = movable_;
-    round(
-        {std::min(40 * chains, kFirstRoundShare * whole_.steps), kFirstRoundShare * whole_.seconds},
-        Kind::kPlain);
-    const double used = control_->elapsed() - started_;
-    const Length rest{whole_.steps - steps_done_, whole_.seconds - used};
-    const double steps = iterations ? rest.steps : steps_done_ * rest.seconds / used;
-    // Past some length, starting afresh gains more than cooling more slowly.
+void Annealing::begin(Length whole) {
+    all_steps_ = whole.steps;
+    const double started = control_->elapsed();
+    round({std::min(40.0 * movable_, kFirstRoundShare * whole.steps),
+           kFirstRoundShare * whole.seconds},
+          Kind::kPlain);
+    steps_in_second_ = steps_done_ / (control_->elapsed() - started);
+}
+
+void Annealing::finish(Length whole) {
+    const double started = control_->elapsed(), chains = movable_;
+    const Length rest{whole.steps - steps_done_, whole.seconds};
+    const double steps = rest.steps < kInfinity ? rest.steps : steps_in_second_ * rest.seconds;
     const double enough = kEnoughSteps * chains * std::max(chains, 30.0);
-    const double rounds = std::clamp(std::floor(steps / enough), 1.0, 1e15);
-    const double for_rounds = rounds > 1 ? 1 - kRefiningShare : 1;
-    for (double left = rounds; left > 0 && !finished(); --left) {
-        const double seconds_left =
-            used + for_rounds * rest.seconds - (control_->elapsed() - started_);
-        if (seconds_left <= 0) break;
-        round({for_rounds * rest.steps / rounds, seconds_left / left},
-              rounds > 1 ? Kind::kVaried : Kind::kPlain);
+    if (by_regions_) return restart(rest, enough, steps);
+    // What is left of the run until it is this far.
+    const auto until = [&, first_step = steps_done_](double share) {
+        return Length{share * rest.steps - static_cast<double>(steps_done_ - first_step),
+                      share * rest.seconds - (control_->elapsed() - started)};
+    };
+    const double unrefined = 1 - kRefiningShare;
+    const double afresh =
+        std::clamp(1.5 * enough / std::max(1.0, steps), unrefined - kMostShakingShare, unrefined);
+    restart(until(afresh), enough, afresh * steps);
+    if (afresh < unrefined) shake(until(unrefined));
+    // A round is cold only briefly, so the best plan has more to gain nearby.
+    round(until(1), Kind::kRefining);
+}
+
+void Annealing::restart(Length length, double enough_steps, double expected_steps) {
+    const double deadline = control_->elapsed() + length.seconds;
+    const double rounds = std::clamp(std::floor(expected_steps / enough_steps), 1.0, 1e15);
+    for (double left = rounds; left > 0 && !finished() && control_->elapsed() < deadline; --left) {
+        round({length.steps / rounds, (deadline - control_->elapsed()) / left},
+              rounds > 1 && !by_regions_ ? Kind::kVaried : Kind::kPlain);
     }
-    // Short rounds are cold only briefly, so the best of them has more to gain nearby.
-    if (rounds > 1)
-        round({kRefiningShare * rest.steps, kRefiningShare * rest.seconds}, Kind::kRefining);
+}
+
+// Where a few sites decide the gain, many short rounds from good plans try the most sets of them.
+void Annealing::shake(Length length) {
+    const double deadline = control_->elapsed() + length.seconds, steps = kShakenSteps * movable_;
+    for (double left = length.steps; left > 0 && !finished() && control_->elapsed() < deadline;
+         left -= steps)
+        round({std::min(steps, left), deadline - control_->elapsed()}, Kind::kShaken);
+}
+
+// Give the thread's worker its hosts, its settings and its first plan.
+void Annealing::prepare(int thread, Kind kind) {
+    if (kind == Kind::kShaken) return prepare_shaken(thread);
+    Worker& worker = *workers_[thread];
+    const auto& plan = best_->embeddings;
+    if (kind == Kind::kVaried) schedules_[thread].vary(worker.random);
+    if (kind == Kind::kRefining) schedules_[thread].stay_cold();
+    auto pool =
+        kind == Kind::kVaried ? pools_->drawn(plan, worker.random) : pools_->promising(plan);
+    if (!worker.use_pool(std::move(pool)) || (by_regions_ && thread > 0)) return;
+    worker.region = Region(*problem_);
+    worker.restart_from(kind == Kind::kRefining ? rebuilt(*problem_, plan)
+                                                : running_state(*problem_));
+    worker.set_climate(schedules_[thread].at(0));
+    if (kind != Kind::kRefining) worker.construct(Effort::kCandidates);
+}
+
+void Annealing::prepare_shaken(int thread) {
+    Worker& worker = *workers_[thread];
+    Base& base = bases_[thread];
+    const double least_score =
+        best_->score - std::min(kShortfallOfGain * std::abs(control_->gain),
+                                kShortfallInChains * schedules_[thread].typical_cost());
+    if (worker.best_score >= least_score) base = {worker.best, worker.best_score};
+    if (base.score < least_score || worker.random.chance(kReturnChance))
+        base = {best_->embeddings, best_->score};
+    schedules_[thread].shake(worker.random);
+    if (!worker.use_pool(pools_->drawn(base.embeddings, worker.random))) return;
+    worker.region = Region(*problem_);
+    std::vector<Embedding> plan = base.embeddings;
+    if (const auto& stops = worker.random.pick(base.embeddings).stops;
+        !stops.empty() && worker.random.chance(kClosingChance)) {
+        const int closed = worker.random.pick(stops).node;
+        const auto is_closed = [closed](const Stop& stop) { return stop.node == closed; };
+        worker.region.has_node[closed] = false;
+        for (int chain : worker.region.chains) {
+            if (std::any_of(plan[chain].stops.begin(), plan[chain].stops.end(), is_closed))
+                plan[chain].clear();
+        }
+    }
+    worker.restart_from(rebuilt(*problem_, plan));
+    worker.set_climate(schedules_[thread].at(0));
+    worker.construct(Effort::kCandidates);
 }
 
 void Annealing::round(Length length, Kind kind) {
-    if (finished()) return;
+    if (finished() || length.seconds <= 0 || length.steps < 0) return;
     const double started = control_->elapsed();
-    const bool refines = kind == Kind::kRefining;
-    State shared = refines ? rebuilt(*problem_, best_->embeddings) : running_state(*problem_);
-    for (Schedule& schedule : schedules_) {
-        if (kind == Kind::kVaried && !by_regions_) schedule.vary(random_);
-        if (refines) schedule.stay_cold();
-    }
-    in_parallel(by_regions_ ? 1 : count(workers_), [&](int thread) {
-        Worker& worker = *workers_[thread];
-        worker.region = Region(*problem_);
-        worker.restart_from(shared);
-        worker.set_climate(schedules_[thread].at(0));
-        if (!refines) worker.construct(*control_);
-    });
-    if (by_regions_) shared = workers_[0]->state;
+    in_parallel(count(workers_), [&](int thread) { prepare(thread, kind); });
+    if (finished()) return;
+    State shared = by_regions_ ? workers_[0]->state : State(*problem_);
     // Threads meet after each epoch: to merge regions, to report, and to see whether to stop.
     const double wanted =
         std::min(length.steps / (by_regions_ ? 200 : 2000), length.seconds / 0.02);
@@ -105,11 +158,12 @@ void Annealing::gather(State& shared, bool rebuild) {
     } else {
         for (auto& worker : workers_) {
             if (rebuild) worker->state = rebuilt(*problem_, worker->state.embeddings());
-            best_->offer(worker->best, worker->best_score, worker->best_gain, *control_);
+            best_->offer(worker->best, worker->best_score, worker->best_gain, worker->best_complete,
+                         *control_);
         }
     }
-    const double by_time = (control_->elapsed() - started_) / whole_.seconds;
-    control_->done = std::min(1.0, std::max(steps_done_ / whole_.steps, by_time));
+    control_->done = std::min(
+        1.0, std::max(steps_done_ / all_steps_, control_->elapsed() / control_->seconds()));
 }
 
 // Anneal on one thread, from one point of the round to another.

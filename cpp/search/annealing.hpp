@@ -2,61 +2,60 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
+#include "incumbent.hpp"
+#include "pools.hpp"
 #include "regions.hpp"
 #include "schedule.hpp"
 
 namespace sfcplan {
 
-// The best plan so far.
-struct Incumbent {
-    std::vector<Embedding> embeddings;
-    double score = -kInfinity;
-
-    void offer(const std::vector<Embedding>& plan, double plan_score, double gain,
-               Control& control);
-    void offer(const State& state, Control& control) {
-        offer(state.embeddings(), state.score(), state.gain(), control);
-    }
-    bool reaches(double bound) const {
-        return bound < kInfinity && score >= bound - 5e-7 * std::abs(bound);
-    }
-};
-
-// A round ends after its steps on each thread or its seconds, whichever come first.
-struct Length {
-    double steps = kInfinity;
-    double seconds = kInfinity;
-};
-
 class Annealing {
   public:
-    Annealing(const Problem& problem, const Atlas& atlas, int threads, std::uint64_t seed,
-              Incumbent& best, Control& control);
+    Annealing(const Problem& problem, const Atlas& atlas, const Pools& pools, int threads,
+              std::uint64_t seed, Incumbent& best, Control& control);
 
-    // Go on until the time is used, the iterations are done on each thread, or the gap is closed.
-    void run(double seconds, std::optional<std::int64_t> iterations);
+    // One short round of a run of this length. It gives a good plan early, and shows how fast the
+    // steps are.
+    void begin(Length whole);
+    // The other rounds, until the run's steps or the seconds now left are used, or the gap closes.
+    void finish(Length whole);
 
   private:
-    enum class Kind { kPlain, kVaried, kRefining };
+    enum class Kind {
+        kPlain,     // from nothing
+        kVaried,    // from nothing, with drawn hosts and settings
+        kShaken,    // from a good plan, with drawn hosts and briefly lower fixed costs
+        kRefining,  // from the best plan, on true costs
+    };
+    // The plan from which a thread's shaken rounds start. It may be a little worse than the best.
+    struct Base {
+        std::vector<Embedding> embeddings;
+        double score = -kInfinity;
+    };
 
     bool finished() const { return control_->expired() || best_->reaches(control_->bound); }
+    void restart(Length length, double enough_steps, double expected_steps);
+    void shake(Length length);
     void round(Length length, Kind kind);
+    void prepare(int thread, Kind kind);
+    void prepare_shaken(int thread);
     void advance(int thread, double from, double to, Length length, double started);
     void gather(State& shared, bool rebuild);
 
     const Problem* problem_;
     const Atlas* atlas_;
+    const Pools* pools_;
     Incumbent* best_;
     Control* control_;
     Random random_;
     Workers workers_;
     std::vector<Schedule> schedules_;
+    std::vector<Base> bases_;
     int movable_;  // chains
     bool by_regions_;
-    Length whole_;
-    double started_ = 0;
+    double all_steps_ = kInfinity;
+    double steps_in_second_ = 0;
     std::int64_t steps_done_ = 0;  // on the first thread
 };
 

@@ -1,10 +1,10 @@
-// Paths between nodes on the empty network, and the hosts that suit each chain.
+// Paths between nodes on the empty network, each found when it is first asked for.
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <vector>
 
-#include "control.hpp"
 #include "prices.hpp"
 
 namespace sfcplan {
@@ -22,57 +22,55 @@ struct Leg {
 // A margin on comparisons of single-precision delays.
 inline constexpr double kRough = 1 + 1e-6;
 
+// Any number of threads may use one at once.
 class Atlas {
   public:
-    // Unusable, and not complete(), if time runs out.
-    Atlas(const Problem& problem, Prices prices, int threads, const Control& control);
+    Atlas(const Problem& problem, Prices prices);
+    Atlas(const Atlas&) = delete;
+    ~Atlas();
 
-    bool complete() const { return complete_; }
     const Prices& prices() const { return prices_; }
+    // Take in a chain that was appended to the problem, or that replaced another.
+    void update_chain(int chain);
 
-    // From a host or a source. A leg to or from an absent end point is free.
+    // This searches the whole network once for each `from`. A leg to or from an absent end point is
+    // free.
     const Leg& leg(int from, int to) const {
-        return from == kNone || to == kNone ? kFree : rows_[from].legs[to];
+        return from == kNone || to == kNone ? kFree : row(from).legs[to];
     }
-    int last_arc(int metric, int from, int to) const { return rows_[from].last_arc[metric][to]; }
+    // The same, but it searches once for each destination.
+    const Leg& last_leg(int from, int destination) const {
+        return destination == kNone ? kFree : row(first_inward_row_ + destination).legs[from];
+    }
+    int last_arc(int metric, int from, int to) const { return row(from).last_arc[metric][to]; }
     double arc_price(int arc) const { return arc_prices_[arc]; }
     double weight(int metric, double price, double delay) const {
         return on_price_[metric] * price + on_delay_[metric] * delay;
     }
-
-    // The best few hosts for a chain, best first. Empty if it has no end point.
-    const std::vector<int>& shortlist(int chain) const { return shortlists_[chain]; }
-    // Take in a chain that was appended to the problem, or that replaced another.
-    void update_chain(int chain);
-    // All hosts through which the chain could be in time, best first.
-    void rank_hosts(const Chain& chain, int anchor, std::vector<int>& hosts) const;
-    // The hosts nearest to a host, itself first.
-    const std::vector<int>& neighbours(int host) const { return rows_[host].neighbours; }
-    // The chains that have the host early in their shortlist, or have none.
-    const std::vector<int>& passers(int host) const { return rows_[host].passers; }
-    const std::vector<int>& unanchored() const { return unanchored_; }
+    // About how many arcs one such search looks at.
+    double effort_of_row() const { return 10.0 * kMetrics * count(arc_prices_); }
 
   private:
     struct Row {
         std::vector<Leg> legs;
         std::array<std::vector<int>, kMetrics> last_arc;
-        std::vector<int> neighbours;
-        std::vector<int> passers;
     };
     static constexpr Leg kFree{};
 
-    void choose_metrics();
-    bool fill_rows(int threads, const Control& control);
-    void fill_shortlist(int chain);
+    const Row& row(int index) const {
+        const Row* known = rows_[index].load(std::memory_order_acquire);
+        return known ? *known : make_row(index);
+    }
+    const Row& make_row(int index) const;
 
     const Problem* problem_;
     Prices prices_;
     std::vector<double> arc_prices_;
     std::array<double, kMetrics> on_price_{}, on_delay_{};
-    std::vector<Row> rows_;
-    std::vector<std::vector<int>> shortlists_;
-    std::vector<int> unanchored_;
-    bool complete_ = false;
+    // Paths out of each node. Paths into each follow, unless both directions of every link cost
+    // the same.
+    mutable std::vector<std::atomic<const Row*>> rows_;
+    int first_inward_row_ = 0;
 };
 
 }  // namespace sfcplan

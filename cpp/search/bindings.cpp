@@ -87,11 +87,17 @@ void bind_online(nb::module_& module) {
         .def(
             "admit",
             [](Online& online, const Chain& chain) {
-                const auto [index, cost] = online.admit(chain);
-                return std::pair(index == kNone ? std::nullopt : std::optional(index), cost);
+                const auto [index, cost, gave_up] = online.admit(chain);
+                return std::tuple(index == kNone ? std::nullopt : std::optional(index), cost,
+                                  gave_up);
             },
             "chain"_a)
         .def("release", &Online::release, "chain"_a)
+        .def("improve", &Online::improve, "most_moves"_a, "steps"_a, "control"_a,
+             nb::call_guard<nb::gil_scoped_release>())
+        .def(
+            "slack", [](const Online& online, int chain) { return online.state().slack(chain); },
+            "chain"_a)
         .def(
             "embedding",
             [](const Online& online, int chain) {
@@ -127,7 +133,6 @@ void bind_problem(nb::module_& module) {
                                  per_server,
                                  split_flows,
                                  move_cost,
-                                 false,
                                  {},
                                  {},
                                  0};
@@ -162,14 +167,20 @@ NB_MODULE(_search, module) {
     module.def(
         "search",
         [](const Problem& problem, Control& control, std::uint64_t seed, int threads,
-           std::optional<std::int64_t> iterations, bool construct_only) {
+           std::optional<std::int64_t> iterations, bool construct_only, double seconds) {
             const nb::gil_scoped_release released;
-            const auto found =
-                search(problem, {seed, threads, iterations, construct_only}, control);
+            const Outcome outcome =
+                search(problem, {seed, threads, iterations, construct_only, seconds}, control);
             std::vector<PlainEmbedding> embeddings;
-            for (const Embedding& embedding : found)
-                embeddings.push_back(plain(problem, embedding));
-            return embeddings;
+            std::vector<int> untried, given_up;
+            for (int chain = 0; chain < count(problem.chains); ++chain) {
+                embeddings.push_back(plain(problem, outcome.embeddings[chain]));
+                if (outcome.embeddings[chain].accepted()) continue;
+                if (outcome.scrutiny[chain] == Scrutiny::kUntried) untried.push_back(chain);
+                if (outcome.scrutiny[chain] == Scrutiny::kGaveUp) given_up.push_back(chain);
+            }
+            return std::tuple(std::move(embeddings), std::move(untried), std::move(given_up));
         },
-        "problem"_a, "control"_a, "seed"_a, "threads"_a, "iterations"_a.none(), "construct_only"_a);
+        "problem"_a, "control"_a, "seed"_a, "threads"_a, "iterations"_a.none(), "construct_only"_a,
+        "seconds"_a);
 }

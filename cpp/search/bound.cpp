@@ -2,144 +2,141 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-
-#include "pricing.hpp"
 
 namespace sfcplan {
 namespace {
 
-// The first strides, as shares of the revenue that a supply can bring.
-constexpr double kLinkStride = 0.02, kLeastNodeStride = 0.02, kMostNodeStride = 0.12;
-constexpr double kFinalCooling = 0.01;
+constexpr std::size_t kMostBytes = 100'000'000;  // of all the leaves
+constexpr double kRootStride = 0.03, kBranchStride = 0.01;
+constexpr double kRoundsOfBranch = 120;
+constexpr double kNearlyWhole = 0.03;
+// Once this share of its time is used, branching goes on only at a pace that closes enough of the
+// gap.
+constexpr double kTrialShare = 0.25, kWorthwhileShare = 0.08;
 
-// Moves one price by the smoothed excess of its use over its supply. The stride grows while the
-// excess keeps its sign and shrinks when that flips, so prices of any size are found.
-class Stepper {
-  public:
-    void update(double& price, double excess, double scale, double cooling, bool at_floor = false) {
-        excess = std::clamp(excess, -1.0, 1.0);
-        if (excess > 0 || (price > 0 && !at_floor)) stride_ *= excess * trend_ > 0 ? 1.15 : 0.8;
-        stride_ = std::clamp(stride_, 0.3, 30.0);
-        trend_ += 0.5 * (excess - trend_);
-        price = std::max(0.0, price + cooling * stride_ * scale * trend_);
+std::vector<double> stakes_of_decisions(const Problem& problem) {
+    const Decisions decisions(problem);
+    std::vector<double> stakes(decisions.size());
+    double node_cost = 0;
+    for (int node : problem.hosts) node_cost += problem.nodes[node].cost / count(problem.hosts);
+    double revenue = 0;
+    for (const Chain& chain : problem.chains) revenue += chain.revenue / count(problem.chains);
+    const double least = 0.05 * revenue;  // even a free instance takes room
+    stakes[decisions.open_nodes()] = node_cost;
+    for (int node : problem.hosts) stakes[decisions.open(node)] = 0.3 * problem.nodes[node].cost;
+    for (int function = 0; function < count(problem.functions); ++function) {
+        const double cost = problem.functions[function].cost + least;
+        stakes[decisions.total(function)] = cost;
+        for (int node : problem.hosts) stakes[decisions.site(node, function)] = 0.1 * cost;
     }
-
-  private:
-    double stride_ = 1;
-    double trend_ = 0;
-};
-
-class Ascent {
-  public:
-    explicit Ascent(const Problem& problem)
-        : prices(problem),
-          problem_(&problem),
-          arcs_(problem.arcs.size()),
-          functions_(problem.functions.size()),
-          nodes_(problem.nodes.size()) {
-        double revenue = 0, traffic = 0, cores = 0, instances = 0;
-        for (const Chain& chain : problem.chains) {
-            revenue += chain.required
-                           ? std::max(chain.revenue, typical_running_cost(problem, chain))
-                           : chain.revenue;
-            traffic += chain.steps[0].rate;
-            for (const auto [function, rate] : chain.steps) {
-                const double share = std::min(1.0, rate / problem.functions[function].fullest);
-                instances += share;
-                cores += share * problem.functions[function].needs[0];
-            }
-        }
-        // Many chains leave time for few rounds, too few to recover from a bold start.
-        node_stride_ = std::clamp(150.0 / count(problem.chains), kLeastNodeStride, kMostNodeStride);
-        per_traffic_ = revenue / traffic;
-        per_instance_ = revenue / instances;
-        per_core_ = cores > 0 ? revenue / cores : 0;
-    }
-
-    // What the operator would earn by selling all supplies at their prices.
-    double supply_value() const {
-        const Problem& problem = *problem_;
-        double value = 0;
-        for (int arc = 0; arc < count(problem.arcs); ++arc) {
-            if (prices.arcs[arc] > 0) value += prices.arcs[arc] * problem.arcs[arc].limit;
-        }
-        for (int kind = 0; kind < count(problem.functions); ++kind) {
-            if (prices.functions[kind] > 0)
-                value += prices.functions[kind] * problem.functions[kind].max_instances;
-        }
-        for (int node : problem.hosts)
-            value += std::max(0.0, total(prices.nodes[node]) - problem.nodes[node].cost);
-        return value;
-    }
-
-    void step(const Response& response, const std::vector<double>& lateness, double cooling) {
-        const Problem& problem = *problem_;
-        for (int arc = 0; arc < count(problem.arcs); ++arc) {
-            const double excess = response.arc_loads[arc] / problem.arcs[arc].limit - 1;
-            arcs_[arc].update(prices.arcs[arc], excess, per_traffic_ * kLinkStride, cooling);
-        }
-        for (int kind = 0; kind < count(problem.functions); ++kind) {
-            const double excess =
-                response.instances[kind] / std::max(1.0, problem.functions[kind].max_instances) - 1;
-            functions_[kind].update(prices.functions[kind], excess, 0.05 * per_instance_, cooling);
-        }
-        for (int node : problem.hosts) step_node(node, response.node_shares[node], cooling);
-        for (int chain = 0; chain < count(lateness); ++chain) {
-            prices.delays[chain] *= std::exp(2 * std::sqrt(cooling) * lateness[chain]);
-            prices.delays[chain] =
-                std::min(prices.delays[chain],
-                         1e3 * problem.bonus / std::max(1e-9, problem.chains[chain].budget));
-        }
-    }
-
-    Prices prices;
-
-  private:
-    static double total(const Supplies& supplies) {
-        return std::accumulate(supplies.begin(), supplies.end(), 0.0);
-    }
-
-    void step_node(int node, const Supplies& shares, double cooling) {
-        const Node& host = problem_->nodes[node];
-        Supplies& own = prices.nodes[node];
-        const double scale = node_stride_ * std::max(per_core_ * host.room[0], per_instance_);
-        const bool at_cost = total(own) <= host.cost * kStretch;
-        for (int supply = 0; supply < kSupplies; ++supply) {
-            nodes_[node][supply].update(own[supply], shares[supply] - 1, scale, cooling, at_cost);
-        }
-        // Charging up to the node's cost is free, so the rest goes on its fullest supply.
-        const auto fullest = std::max_element(shares.begin(), shares.end()) - shares.begin();
-        own[fullest] += std::max(0.0, host.cost - total(own));
-    }
-
-    const Problem* problem_;
-    std::vector<Stepper> arcs_, functions_;
-    std::vector<std::array<Stepper, kSupplies>> nodes_;
-    double per_traffic_, per_instance_, per_core_, node_stride_;
-};
+    for (int chain = 0; chain < count(problem.chains); ++chain)
+        stakes[decisions.accepted(chain)] = 0.02 * problem.chains[chain].revenue;
+    return stakes;
+}
 
 }  // namespace
 
-Relaxed relax(const Problem& problem, int rounds, double seconds, int threads,
-              const Control& control) {
-    const double started = control.elapsed();
-    Pricing pricing(problem, threads, control);
-    Ascent ascent(problem);
-    Relaxed best{kInfinity, ascent.prices};
-    Response response(problem);
-    std::vector<double> lateness(problem.chains.size());
-    double done = 0;
-    for (int round = 1; done < 1 && pricing.respond(ascent.prices, response, lateness); ++round) {
-        const double supplies = ascent.supply_value();
-        // The margin covers rounding, and the tolerance to which a plan keeps its limits.
+Bound::Bound(const Problem& problem, int threads, Control& control)
+    : problem_(&problem),
+      threads_(threads),
+      control_(&control),
+      decisions_(problem),
+      distances_(problem, threads, control),
+      prices_(problem),
+      openness_(problem.nodes.size()),
+      stakes_(stakes_of_decisions(problem)) {}
+
+void Bound::relax(Length length) {
+    if (!distances_.complete()) return;
+    auto root = std::make_unique<Branch>(Branch{widest_ranges(*problem_), Position(*problem_), {}});
+    Ascent ascent(*problem_, distances_, threads_);
+    const Pace pace{length, kRootStride, kRootStride / 100};
+    root->relaxed = ascent.run(root->position, root->ranges, pace, *control_);
+    if (!std::isfinite(root->relaxed.bound)) return;
+    control_->tighten(root->relaxed.bound);
+    prices_ = root->position.tariff.prices;
+    for (int node : problem_->hosts) openness_[node] = root->relaxed.means[decisions_.open(node)];
+    leaves_.push_back(std::move(root));
+}
+
+void Bound::branch(Length length, double enough) {
+    const auto lower = [](const auto& one, const auto& other) {
+        return one->relaxed.bound < other->relaxed.bound;
+    };
+    if (leaves_.empty()) return;
+    const double deadline = control_->elapsed() + length.seconds;
+    std::vector<Ascent> ascents(threads_, Ascent(*problem_, distances_, 1));
+    const std::size_t most_leaves = kMostBytes / leaves_.front()->position.bytes();
+    const double root = leaves_.front()->relaxed.bound;
+    double settled = -kInfinity;  // the highest bound of the branches that are not kept
+    for (double steps = 0;
+         steps < length.steps && !leaves_.empty() && leaves_.size() < most_leaves;) {
+        const double seconds_left = deadline - control_->elapsed();
+        if (seconds_left <= 0 || control_->expired() ||
+            leaves_.front()->relaxed.bound <= std::max(enough, settled))
+            break;
+        Branches children;
+        while (count(children) < threads_ && !leaves_.empty()) {
+            std::pop_heap(leaves_.begin(), leaves_.end(), lower);
+            const int decision = choose_decision(*leaves_.back());
+            if (decision == kNone)
+                settled = std::max(settled, leaves_.back()->relaxed.bound);
+            else
+                for (auto& child : split(*leaves_.back(), decision))
+                    children.push_back(std::move(child));
+            leaves_.pop_back();
+        }
+        const Pace pace{{kRoundsOfBranch, seconds_left}, kBranchStride, kBranchStride / 20, enough};
+        in_parallel(threads_, [&](int thread) {
+            for (int at = thread; at < count(children); at += threads_) {
+                Branch& child = *children[at];
+                const double inherited = child.relaxed.bound;
+                child.relaxed = ascents[thread].run(child.position, child.ranges, pace, *control_);
+                child.relaxed.bound = std::min(child.relaxed.bound, inherited);
+            }
+        });
+        steps += kRoundsOfBranch;
+        for (auto& child : children) {
+            if (child->relaxed.bound <= enough) {
+                settled = std::max(settled, child->relaxed.bound);
+                continue;
+            }
+            leaves_.push_back(std::move(child));
+            std::push_heap(leaves_.begin(), leaves_.end(), lower);
+        }
         const double bound =
-            response.earnings + supplies + 1e-8 * (std::abs(response.earnings) + supplies);
-        if (bound < best.bound) best = {bound, ascent.prices};
-        done = std::max(1.0 * round / rounds, (control.elapsed() - started) / seconds);
-        ascent.step(response, lateness, std::pow(kFinalCooling, done));
+            leaves_.empty() ? settled : std::max(settled, leaves_.front()->relaxed.bound);
+        if (std::isfinite(bound)) control_->tighten(bound);
+        const double used = 1 - (deadline - control_->elapsed()) / length.seconds;
+        if (used > kTrialShare && root - bound < used * kWorthwhileShare * (root - enough)) break;
     }
-    return best;
+    leaves_.clear();
+}
+
+// The fractional decision that is dearest to round either way, or kNone.
+int Bound::choose_decision(const Branch& branch) const {
+    int chosen = kNone;
+    double highest = 0;
+    for (int decision = 0; decision < decisions_.size(); ++decision) {
+        const double mean = branch.relaxed.means[decision];
+        const auto [least, most] = branch.ranges[decision];
+        if (mean <= least || mean >= most) continue;
+        const double fraction = mean - std::floor(mean);
+        const double score = stakes_[decision] * (std::min(fraction, 1 - fraction) - kNearlyWhole);
+        if (score <= highest) continue;
+        highest = score;
+        chosen = decision;
+    }
+    return chosen;
+}
+
+Bound::Branches Bound::split(const Branch& branch, int decision) const {
+    const int below = static_cast<int>(branch.relaxed.means[decision]);
+    Branches children;
+    for (int side = 0; side < 2; ++side) children.push_back(std::make_unique<Branch>(branch));
+    children[0]->ranges[decision].most = below;
+    children[1]->ranges[decision].least = below + 1;
+    return children;
 }
 
 }  // namespace sfcplan

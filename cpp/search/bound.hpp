@@ -1,23 +1,57 @@
-// An upper bound on the gain of every valid plan, by Lagrangian relaxation.
+// An upper bound on the gain of every valid plan, by Lagrangian relaxation and branching.
 //
-// An instance's price is split among its chains by load. That is exact, and a chain that needs a
-// short wait needs a lightly loaded instance, so it pays a larger share. Links, nodes, instance
-// limits and delay limits are priced instead of enforced. Each chain then takes its cheapest
-// placement alone, and any prices give a bound. Subgradient steps look for the best ones.
+// Chains and nodes trade at posted prices instead of being coordinated. A chain pays rent for its
+// share of each instance, for scarce links and for its own delay, and takes its cheapest journey
+// alone. A node runs the whole instances that pay best. Under any tariff, all their earnings
+// together are a bound. Where the trade leaves a count fractional, branching bounds the plans with
+// fewer and with more apart, and the highest such bound holds for all.
 #pragma once
 
-#include "control.hpp"
-#include "prices.hpp"
+#include <memory>
+#include <vector>
+
+#include "ascent.hpp"
 
 namespace sfcplan {
 
-struct Relaxed {
-    double bound;  // infinity if time ran out before the first round ended
-    Prices prices;
-};
+class Bound {
+  public:
+    Bound(const Problem& problem, int threads, Control& control);
 
-// Stops after the rounds, or after about `seconds`.
-Relaxed relax(const Problem& problem, int rounds, double seconds, int threads,
-              const Control& control);
+    // Bound all plans at once. A step is one round of the ascent.
+    void relax(Length length);
+    // Tighten it, at most down to `enough`. A step is one round on each thread.
+    void branch(Length length, double enough);
+
+    // About how many arcs one round looks at.
+    double effort() const { return effort_of_pricing(*problem_); }
+
+    // What relax() found.
+    const Prices& prices() const { return prices_; }
+    // By node, from 0 to 1: how often it opened there.
+    const std::vector<double>& openness() const { return openness_; }
+
+  private:
+    // The plans within some ranges.
+    struct Branch {
+        Ranges ranges;
+        Position position;
+        Relaxed relaxed;
+    };
+    using Branches = std::vector<std::unique_ptr<Branch>>;
+
+    int choose_decision(const Branch& branch) const;
+    Branches split(const Branch& branch, int decision) const;
+
+    const Problem* problem_;
+    int threads_;
+    Control* control_;
+    Decisions decisions_;
+    EndDistances distances_;
+    Prices prices_;
+    std::vector<double> openness_;
+    std::vector<double> stakes_;  // by decision: about what rounding it by one costs
+    Branches leaves_;             // a heap, with the highest bound first
+};
 
 }  // namespace sfcplan

@@ -21,6 +21,8 @@ class Control {
     }
     double seconds() const { return seconds_; }
     bool expired() const { return stopped || elapsed() >= seconds_; }
+    // Only while no other thread of the kernel runs.
+    void end_by(double seconds) { seconds_ = std::min(seconds_, seconds); }
 
     void tighten(double proven) {
         for (double known = bound; proven < known && !bound.compare_exchange_weak(known, proven);) {
@@ -49,20 +51,33 @@ void in_parallel(int threads, const Work& work) {
     for (auto& other : others) other.get();
 }
 
-// Call work(item, thread) for each item, until time is up. Whether all were done.
+// Call work(item, thread) for each item, until time is up. Whether all were done. `effort` is about
+// how many arcs one item looks at; it decides if threads pay, and how often the clock is read.
 template <class Work>
-bool for_each_item(int items, int threads, const Control& control, const Work& work) {
-    constexpr int kBatch = 32;
-    threads = std::clamp(items / (4 * kBatch), 1, threads);
+bool for_each_item(int items, double effort, int threads, const Control& control,
+                   const Work& work) {
+    constexpr double kEffortOfBatch = 10'000, kEffortOfThread = 30'000;
+    const int batch = static_cast<int>(std::max(1.0, kEffortOfBatch / std::max(1.0, effort)));
+    std::atomic<int> next{0};
     std::atomic<bool> complete{true};
-    in_parallel(threads, [&](int thread) {
-        for (int first = thread * kBatch; first < items && complete; first += threads * kBatch) {
-            if (control.expired()) complete = false;
-            for (int item = first; item < std::min(items, first + kBatch); ++item)
+    const double useful = std::clamp<double>(items * effort / kEffortOfThread, 1, threads);
+    in_parallel(static_cast<int>(useful), [&](int thread) {
+        for (int first; (first = next.fetch_add(batch)) < items;) {
+            if (control.expired()) {
+                complete = false;
+                return;
+            }
+            for (int item = first; item < std::min(items, first + batch); ++item)
                 work(item, thread);
         }
     });
     return complete;
 }
+
+// A phase ends after its steps or its seconds, whichever come first.
+struct Length {
+    double steps = kInfinity;
+    double seconds = kInfinity;
+};
 
 }  // namespace sfcplan

@@ -43,7 +43,7 @@ class Passes {
 
 struct Footprint {
     Footprint(const Problem& problem, const Chain& chain, const std::vector<Stop>& stops) {
-        for (int step = 0; step < chain.length(); ++step) {
+        for (int step = 0; step < count(stops); ++step) {
             const auto [function, rate] = chain.steps[step];
             instances.add({stops[step].node, function, stops[step].slot, step, 1, rate});
             hypervisors.add({stops[step].node, kNone, 0, step, problem.per_server ? 0 : 1, rate});

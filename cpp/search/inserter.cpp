@@ -4,46 +4,63 @@
 
 namespace sfcplan {
 
-Inserter::Inserter(const State& state, const Atlas& atlas, Random& random)
+namespace {
+
+constexpr double kDelayCaution = 2.2;  // times the price of delay in the bound
+constexpr int kTries = 6;              // each avoids what made the one before it fail
+
+}  // namespace
+
+Inserter::Inserter(const State& state, const Atlas& atlas, const Shortlists& shortlists,
+                   Random& random, const Control& control)
     : guide(state.problem(), atlas.prices()),
       state_(&state),
       atlas_(&atlas),
+      shortlists_(&shortlists),
       random_(&random),
       placer_(state, atlas, guide, random),
-      router_(state, atlas) {}
+      router_(state, atlas),
+      full_search_(state, atlas, guide, router_, control) {}
 
-double Inserter::embed(int index, int anchor, double most, bool thorough, Embedding& embedding) {
-    const Chain& chain = state_->problem().chains[index];
-    const bool anchored = chain.source != kNone || chain.destination != kNone;
-    const std::vector<int>* hosts =
-        anchored ? &atlas_->shortlist(index) : &atlas_->neighbours(anchor);
-    double delay_price = drawn_delay_price(index);
-    const int rounds = thorough ? 3 : 2, tries = thorough ? 8 : 6;
-    for (int round = 0; round < rounds; ++round) {
-        if (thorough && round == 1 && count(*hosts) < count(state_->problem().hosts)) {
-            atlas_->rank_hosts(chain, anchored ? kNone : anchor, all_hosts_);
-            hosts = &all_hosts_;
-        }
-        if (!placer_.prepare(index, *hosts, delay_price)) {
-            if (thorough && round == 0) continue;
+double Inserter::embed(const Attempt& attempt, Embedding& embedding) {
+    const double cost = embed_on_candidates(attempt, embedding);
+    gave_up_ = cost == kInfinity && !too_dear_;
+    return gave_up_ && attempt.effort != Effort::kCandidates ? embed_anywhere(attempt, embedding)
+                                                             : cost;
+}
+
+double Inserter::embed_anywhere(const Attempt& attempt, Embedding& embedding) {
+    const Finding finding = full_search_.find(attempt.chain, steering(), attempt.most,
+                                              attempt.effort == Effort::kPersistent, embedding);
+    gave_up_ = finding == Finding::kGaveUp;
+    return finding == Finding::kFound ? guide.cost(*state_, attempt.chain, embedding) : kInfinity;
+}
+
+double Inserter::embed_on_candidates(const Attempt& attempt, Embedding& embedding) {
+    static const std::vector<Stop> kNowhere;
+    const Chain& chain = state_->problem().chains[attempt.chain];
+    const std::vector<int>& shortlist =
+        chain.anchored() ? shortlists_->of(attempt.chain) : shortlists_->neighbours(attempt.anchor);
+    double delay_price = drawn_delay_price(attempt.chain);
+    too_dear_ = false;
+    for (int round = 0; round < 2; ++round) {
+        if (!placer_.prepare(attempt.chain, attempt.before ? *attempt.before : kNowhere, shortlist,
+                             attempt.anchor, delay_price))
             break;
-        }
-        const double cost = attempt(index, delay_price, most, tries, embedding);
-        if (cost < kInfinity) return cost;
-        if (too_dear_ && !(thorough && round == 0)) break;
+        const double cost = place_and_route(attempt.chain, delay_price, attempt.most, embedding);
+        if (cost < kInfinity || too_dear_) return cost;
         // Cheap choices early on may have used up the delay, so make it matter more.
         const double stake = chain.revenue + typical_running_cost(state_->problem(), chain) + 1e-9;
-        delay_price = stake / chain.budget * (round == 0 ? 0.5 : 1e4);
+        delay_price = 0.5 * stake / chain.budget;
     }
     return kInfinity;
 }
 
-double Inserter::attempt(int index, double delay_price, double most, int tries,
-                         Embedding& embedding) {
+double Inserter::place_and_route(int index, double delay_price, double most, Embedding& embedding) {
     const Chain& chain = state_->problem().chains[index];
     auto& stops = embedding.stops;
     too_dear_ = false;
-    for (; tries > 0; --tries) {
+    for (int tries = kTries; tries > 0; --tries) {
         const double cost = placer_.place(stops);
         if (cost >= most) {
             too_dear_ = cost < kInfinity;
@@ -83,7 +100,7 @@ int Inserter::route(const Chain& chain, double budget, double delay_price, Embed
 }
 
 double Inserter::drawn_delay_price(int chain) {
-    const double price = atlas_->prices().delays[chain] * 1.5;
+    const double price = atlas_->prices().delays[chain] * kDelayCaution;
     if (steering().noise == 0) return price;
     const double draw = random_->uniform();
     return draw < 0.2 ? 0 : price * 4 * draw * draw * draw;

@@ -1,19 +1,38 @@
 // Finds a valid embedding for one chain: place, check, route, and try again around what failed.
 #pragma once
 
-#include "placer.hpp"
-#include "router.hpp"
+#include "full_search.hpp"
+#include "shortlists.hpp"
 
 namespace sfcplan {
 
+// What to do when a chain's candidate nodes offer it nothing.
+enum class Effort {
+    kCandidates,  // give up
+    kEverywhere,  // look at every host and link, once
+    kPersistent,  // and again, if the chain stood in its own way
+};
+
+struct Attempt {
+    int chain;
+    int anchor;   // a chain without end points is placed near it
+    double most;  // by `guide`: a dearer embedding is not wanted
+    Effort effort;
+    const std::vector<Stop>* before = nullptr;  // where the chain has just been
+};
+
 class Inserter {
   public:
-    Inserter(const State& state, const Atlas& atlas, Random& random);
+    Inserter(const State& state, const Atlas& atlas, const Shortlists& shortlists, Random& random,
+             const Control& control);
     Inserter(const Inserter&) = delete;
 
-    // Returns what the embedding costs by `guide`, or infinity if none is found below `most`.
-    // A chain without end points is placed near the anchor. A thorough search tries every host.
-    double embed(int chain, int anchor, double most, bool thorough, Embedding& embedding);
+    // Returns what the embedding costs by `guide`, or infinity if none is found.
+    double embed(const Attempt& attempt, Embedding& embedding);
+    // The same by the full search alone.
+    double embed_anywhere(const Attempt& attempt, Embedding& embedding);
+    // Whether the last of these left possibilities untried.
+    bool gave_up() const { return gave_up_; }
     // Route the chain through the stops that the embedding has. Whether all limits then hold.
     bool complete(int chain, Embedding& embedding);
 
@@ -22,17 +41,20 @@ class Inserter {
     Objective guide;
 
   private:
-    double attempt(int chain, double delay_price, double most, int tries, Embedding& embedding);
+    double embed_on_candidates(const Attempt& attempt, Embedding& embedding);
+    double place_and_route(int chain, double delay_price, double most, Embedding& embedding);
     int route(const Chain& chain, double budget, double delay_price, Embedding& embedding);
     double drawn_delay_price(int chain);
 
     const State* state_;
     const Atlas* atlas_;
+    const Shortlists* shortlists_;
     Random* random_;
     Placer placer_;
     Router router_;
-    std::vector<int> all_hosts_;
+    FullSearch full_search_;
     bool too_dear_ = false;
+    bool gave_up_ = false;
 };
 
 }  // namespace sfcplan

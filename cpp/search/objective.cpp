@@ -12,6 +12,10 @@ Objective::Objective(const Problem& problem, const Prices& prices)
       hosts_(problem.nodes.size()) {
     for (const Function& kind : problem.functions)
         kinds_.push_back({1 / kind.fullest, kind.rate - kind.fullest});
+    for (int arc = 0; arc < count(problem.arcs); ++arc) {
+        const double price = problem.arcs[arc].price, scarcity = prices.arcs[arc];
+        if (scarcity > 0) least_paid_ = std::min(least_paid_, price / (price + scarcity));
+    }
     std::vector<double> demand(function_count_);
     for (const Chain& chain : problem.chains) {
         running_costs_.push_back(typical_running_cost(problem, chain));
@@ -38,18 +42,19 @@ Objective::Objective(const Problem& problem, const Prices& prices)
 double Objective::cost(const State& state, int index, const Embedding& embedding) const {
     const Chain& chain = problem_->chains[index];
     const Footprint footprint(*problem_, chain, embedding.stops);
-    double total = problem_->cost_of_move(chain, embedding);
+    double total = problem_->cost_of_move(chain, embedding) +
+                   blend.move_cost * problem_->moves(chain, embedding);
     for (const Pass& pass : footprint.instances) {
         const Queue& queue = state.instance(pass.node, pass.function, pass.slot);
         total += instance_cost(pass.node, pass.function, queue.load, queue.reserve, pass.load,
                                chain.reserve);
     }
     for (const Pass& pass : footprint.hypervisors) {
-        total += node_cost(pass.node, state.hypervisor(pass.node).load, pass.load);
+        total += node_cost(pass.node, state.hypervisor(pass.node).load, pass.load) +
+                 lingering_cost(pass.node, state.hypervisor(pass.node));
     }
-    embedding.routes.for_each_load(chain, [&](int arc, double load) {
-        total += load * (problem_->arcs[arc].price + blend.scarcity * prices_->arcs[arc]);
-    });
+    embedding.routes.for_each_load(chain,
+                                   [&](int arc, double load) { total += load * link_price(arc); });
     return total;
 }
 

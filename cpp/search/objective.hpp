@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "prices.hpp"
+#include "atlas.hpp"
 #include "state.hpp"
 
 namespace sfcplan {
@@ -20,6 +20,8 @@ struct Blend {
     double subsidy = 0;   // the part of a chain's running cost that is paid back for accepting it
     double reserve = 0;   // how much the rate kept free for tight chains counts as load
     double scarcity = 0;  // the part of the prices that is charged
+    double node_lingering = 0;  // the part of lingering_cost() that is charged
+    double move_cost = 0;       // for each running chain that moves, on top of the problem's own
 };
 
 class Objective {
@@ -53,6 +55,21 @@ class Objective {
                blend.scarcity * host.hypervisor * load;
     }
 
+    // If chains leave at random, one more among n keeps a node open 1 / (n + 1) lifetimes longer.
+    double lingering_cost(int node, const Queue& hypervisor) const {
+        if (blend.node_lingering == 0 || !hypervisor.running()) return 0;
+        return blend.node_lingering * hosts_[node].cost / (count(hypervisor.members) + 1);
+    }
+
+    // Per Mbit/s.
+    double link_price(int arc) const {
+        return problem_->arcs[arc].price + blend.scarcity * prices_->arcs[arc];
+    }
+    // A lower bound on that along any path between the ends of a leg.
+    double least_link_price(const Leg& leg) const {
+        return leg.price[0] * (blend.scarcity + (1 - blend.scarcity) * least_paid_) / kRough;
+    }
+
     double running_cost(int chain) const { return running_costs_[chain]; }
     double worth(int chain) const {
         return problem_->worth(problem_->chains[chain]) + blend.subsidy * running_costs_[chain];
@@ -81,6 +98,7 @@ class Objective {
     const Problem* problem_;
     const Prices* prices_;
     int function_count_;
+    double least_paid_ = 1;  // the least part of a link's price in the atlas that is really paid
     std::vector<Site> sites_;
     std::vector<Kind> kinds_;
     std::vector<Host> hosts_;

@@ -1,48 +1,127 @@
 #include "online.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
+
+#include "worker.hpp"
 
 namespace sfcplan {
 namespace {
 
 constexpr int kChangesBetweenRebuilds = 50'000;
+constexpr int kArrivalBreadth = 8;
+constexpr double kArrivalPressure = 1.5;  // slack that is used up now blocks every later arrival
+// What a move must earn at the start and at the end of improve(), as shares of a chain's running
+// cost.
+constexpr double kFirstMoveCost = 1, kLastMoveCost = 0.1;
 
-Problem open_to_arrivals(Problem problem) {
-    problem.any_source = true;
-    problem.index();
-    return problem;
+// Arrivals avoid starting anything, since it will outlast them, and prefer fuller instances, so
+// that emptier ones can drain. Tight chains keep together.
+Blend blend_for_arrivals() {
+    Blend blend;
+    blend.instance_fixed = 0.8;
+    blend.node_fixed = 2;
+    blend.instance_concavity = 0.1;
+    blend.reserve = 2;
+    blend.node_lingering = 0.5;
+    return blend;
+}
+
+Blend blend_of_shares() {
+    Blend blend;
+    blend.instance_fixed = blend.node_fixed = 0;
+    return blend;
 }
 
 }  // namespace
 
 Online::Online(Problem problem)
-    : problem_(open_to_arrivals(std::move(problem))),
-      state_(running_state(problem_)),
-      atlas_(problem_, Prices(problem_), 1, Control(kInfinity)),
-      inserter_(state_, atlas_, random_),
+    : problem_(std::move(problem)),
+      state_(problem_),
+      atlas_(problem_, Prices(problem_)),
+      shortlists_(problem_, atlas_, problem_.hosts),
+      inserter_(state_, atlas_, shortlists_, random_, unlimited_),
       accounts_(problem_, atlas_.prices()) {
-    // Use what runs where that is not much dearer, and keep tight chains together.
-    Blend& guide = inserter_.guide.blend;
-    guide.instance_fixed = guide.node_fixed = 0.3;
-    guide.instance_concavity = 0.2;
-    guide.reserve = 1;
+    for (Chain& chain : problem_.chains)
+        chain.reserve =
+            problem_.reserve_of(chain, atlas_.leg(chain.source, chain.destination).delay[kFastest]);
+    state_ = running_state(problem_);
     if (!problem_.hosts.empty()) anchor_ = problem_.hosts.front();
+    inserter_.steering().breadth = kArrivalBreadth;
+    inserter_.steering().pressure = kArrivalPressure;
 }
 
 Admission Online::admit(const Chain& chain) {
     if (anchor_ == kNone) return {kNone, kInfinity};
     const int index = store(chain);
-    const bool fits = inserter_.embed(index, anchor_, kInfinity, true, trial_) < kInfinity;
-    const double cost = fits ? cost_of_trial(index) : kInfinity;
-    if (!fits || (cost > chain.revenue && !chain.required)) {
+    const Attempt attempt{index, anchor_, kInfinity, Effort::kPersistent};
+    const auto pays = [&](double cost) {
+        return chain.required ? cost < kInfinity : cost <= chain.revenue;
+    };
+    inserter_.guide.blend = blend_for_arrivals();
+    double cost = inserter_.embed(attempt, trial_) < kInfinity ? cost_of_trial(index) : kInfinity;
+    if (cost < kInfinity && !pays(cost)) {
+        // The way that suits the network is too dear for the chain, but its own cheapest may not
+        // be.
+        inserter_.guide.blend = blend_of_shares();
+        if (inserter_.embed_anywhere(attempt, trial_) < kInfinity)
+            cost = std::min(cost, cost_of_trial(index));
+    }
+    if (!pays(cost)) {
         unused_.push_back(index);
-        return {kNone, cost};
+        return {kNone, cost, inserter_.gave_up()};
     }
     anchor_ = trial_.stops.back().node;
     state_.add(index, trial_);
     after_change();
     return {index, cost};
+}
+
+std::vector<int> Online::improve(int most_moves, std::int64_t steps, const Control& control) {
+    const Problem problem = problem_at_home();
+    Worker worker(running_state(problem), atlas_, random_.bits(), control);
+    const std::vector<int>& running = worker.region.chains;
+    if (most_moves == 0 || running.empty() || !worker.use_pool(problem.hosts)) return {};
+    worker.most_moves = most_moves;
+    double typical_cost = 0;
+    for (int chain : running)
+        typical_cost += typical_running_cost(problem, problem.chains[chain]) / count(running);
+    // Moves are dear at first, so that the few allowed go where they earn most.
+    for (std::int64_t step = 0; step < steps && !control.expired(); ++step) {
+        const double done = 1.0 * step / steps;
+        Climate climate;
+        climate.blend.reserve = 1;
+        climate.blend.node_lingering = 0.5;
+        climate.blend.move_cost =
+            typical_cost * kFirstMoveCost * std::pow(kLastMoveCost / kFirstMoveCost, done);
+        worker.set_climate(climate);
+        worker.step();
+        if (worker.state.complete()) worker.note_if_best();
+    }
+    std::vector<int> moved;
+    for (int chain : running) {
+        if (problem.moves(problem.chains[chain], worker.best[chain])) moved.push_back(chain);
+    }
+    for (int chain : moved) state_.remove(chain, trial_);
+    for (int chain : moved) state_.add(chain, worker.best[chain]);
+    after_change();
+    return moved;
+}
+
+// The running chains, each at home where it is now, and free to move.
+Problem Online::problem_at_home() const {
+    Problem problem = problem_;
+    for (int index = 0; index < count(problem.chains); ++index) {
+        Chain& chain = problem.chains[index];
+        chain.home = state_.embedding(index);
+        chain.home_intact = chain.home_sound = chain.running();
+        chain.pinned = !chain.running();
+        chain.required = false;
+    }
+    problem.move_cost = 0;
+    problem.index();
+    return problem;
 }
 
 void Online::release(int chain) {
@@ -65,6 +144,7 @@ int Online::store(const Chain& chain) {
     stored.reserve =
         problem_.reserve_of(chain, atlas_.leg(chain.source, chain.destination).delay[kFastest]);
     atlas_.update_chain(index);
+    shortlists_.update_chain(index);
     return index;
 }
 
@@ -72,7 +152,7 @@ int Online::store(const Chain& chain) {
 double Online::cost_of_trial(int chain) {
     accounts_.blend = {};
     const double added = accounts_.cost(state_, chain, trial_);
-    accounts_.blend.instance_fixed = accounts_.blend.node_fixed = 0;
+    accounts_.blend = blend_of_shares();
     return std::min(added, accounts_.cost(state_, chain, trial_));
 }
 

@@ -28,16 +28,4 @@ void PathTree::grow(const Problem& problem, const std::vector<double>& weights, 
     }
 }
 
-std::vector<int> hop_origins(const Problem& problem) {
-    std::vector<int> origins = problem.hosts;
-    for (int node = 0; problem.any_source && node < count(problem.nodes); ++node)
-        origins.push_back(node);
-    for (const Chain& chain : problem.chains) {
-        if (chain.source != kNone) origins.push_back(chain.source);
-    }
-    std::sort(origins.begin(), origins.end());
-    origins.erase(std::unique(origins.begin(), origins.end()), origins.end());
-    return origins;
-}
-
 }  // namespace sfcplan

@@ -21,7 +21,4 @@ class PathTree {
     std::vector<std::pair<double, int>> heap_;
 };
 
-// The nodes at which a hop can start: hosts and sources.
-std::vector<int> hop_origins(const Problem& problem);
-
 }  // namespace sfcplan

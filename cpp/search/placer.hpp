@@ -41,16 +41,23 @@ struct Steering {
     Site closed;     // start no instance here
     Site sponsored;  // one instance starts here for free
     double noise = 0;
-    int breadth = 12;                           // how many candidate nodes
+    // On top of what a step pays for its licence, for taking all of another chain's slack.
+    double pressure = 0.45;
+    int breadth = 12;      // how many candidates come from the shortlist
+    int open_breadth = 6;  // how many candidates should already be running instances
     const std::vector<char>* region = nullptr;  // if given, the only usable nodes
+
+    bool may_use(int node) const { return !region || (*region)[node]; }
 };
 
 class Placer {
   public:
     Placer(const State& state, const Atlas& atlas, const Objective& objective, Random& random);
 
-    // Take candidates from these hosts, in order. False if some step has nowhere to go.
-    bool prepare(int chain, const std::vector<int>& hosts, double delay_price);
+    // The candidates are the nodes of `before`, the first of the `shortlist`, and the open nodes
+    // that are least out of the way. False if some step has nowhere to go.
+    bool prepare(int chain, const std::vector<Stop>& before, const std::vector<int>& shortlist,
+                 int anchor, double delay_price);
     void ban(const Ban& ban);
     // The cost of the best stops, or infinity if none are found.
     double place(std::vector<Stop>& stops);
@@ -101,7 +108,13 @@ class Placer {
         float delay;
     };
 
-    bool add_candidate(int node);
+    // What a node must offer to become a candidate.
+    enum class Wanted { kAnyChoice, kMissingChoice, kMissingShare };
+
+    bool prepare_needs();
+    void offer(int node, Wanted wanted);
+    void offer_open_nodes(int anchor);
+    bool runs_unshared_function(int node) const;
     Choice best_running(int step, int node, const Taken* taken) const;
     Choice fresh(int step, int node, const Taken* taken) const;
     void consider(int step, Stop stop, const Queue& queue, double own_load, Choice& best) const;
@@ -126,13 +139,19 @@ class Placer {
     std::vector<int> nodes_;            // the candidates
     std::vector<double> least_onward_;  // by candidate: the least delay to the destination
     std::array<double, kMostSteps + 1> least_waits_from_{};
-    std::uint64_t covered_ = 0;  // steps that have a choice, as bits
+    std::uint64_t uncovered_ = 0;  // steps that have no choice, as bits
+    std::uint64_t unshared_ = 0;   // steps that have no running instance to choose
+    int open_candidates_ = 0;
+    std::vector<unsigned long long> offered_in_;  // by node: the last call of prepare() to see it
+    unsigned long long calls_ = 0;
+    std::vector<std::pair<double, int>> ranked_;
     template <class Item>
     using Grid = std::array<std::array<Item, kMostCandidates>, kMostSteps>;
     Grid<Choice> running_, fresh_;
     Grid<Label> labels_;
     std::vector<Crossing> crossings_;  // [to][from]
     double crossing_bandwidth_ = -1;
+    std::array<float, kMostCandidates> from_source_{};  // scores at that bandwidth
 };
 
 }  // namespace sfcplan

@@ -1,4 +1,4 @@
-// Which nodes are candidates for a chain, and what each offers to each step.
+// What each candidate node offers to each step.
 #include <algorithm>
 
 #include "placer.hpp"
@@ -6,78 +6,11 @@
 namespace sfcplan {
 namespace {
 
-constexpr double kSkipChance = 0.03;      // of passing over a candidate node
 constexpr double kUsableHeadroom = 0.95;  // a chain left with no slack would block its whole node
-// These are shares of what a step pays for its licence.
-constexpr double kBestFit = 0.05;   // off, for filling an instance
-constexpr double kPressure = 0.45;  // on top, for taking all of another chain's slack
+// Off what a step pays for its licence, for filling an instance.
+constexpr double kBestFit = 0.05;
 
 }  // namespace
-
-Placer::Placer(const State& state, const Atlas& atlas, const Objective& objective, Random& random)
-    : state_(&state),
-      problem_(&state.problem()),
-      atlas_(&atlas),
-      objective_(&objective),
-      random_(&random) {}
-
-bool Placer::prepare(int chain, const std::vector<int>& hosts, double delay_price) {
-    chain_ = &problem_->chains[chain];
-    delay_price_ = delay_price;
-    bans_.clear();
-    nodes_.clear();
-    least_onward_.clear();
-    covered_ = 0;
-    crossing_bandwidth_ = -1;
-    least_waits_from_[chain_->length()] = 0;
-    for (int step = chain_->length() - 1; step >= 0; --step) {
-        const auto [function, rate] = chain_->steps[step];
-        const Function& kind = problem_->functions[function];
-        if (rate > kind.load_limit) return false;
-        const double wait = chain_->tail * problem_->wait(kind.rate, rate),
-                     per_load = 1 / kind.fullest;
-        needs_[step] = {function,  rate,
-                        kind.rate, kind.load_limit - rate,
-                        per_load,  kind.cost * rate * per_load,
-                        wait};
-        least_waits_from_[step] = least_waits_from_[step + 1] + wait;
-    }
-    const std::uint64_t all = (std::uint64_t{1} << chain_->length()) - 1;
-    const auto offer = [&](int node) {
-        if (steering.region && !(*steering.region)[node]) return;
-        if (chain_->running() && std::count(nodes_.begin(), nodes_.end(), node) > 0) return;
-        if (steering.noise > 0 && random_->chance(kSkipChance)) return;
-        if (!add_candidate(node)) return;
-        nodes_.push_back(node);
-        least_onward_.push_back(atlas_->leg(node, chain_->destination).delay[kFastest]);
-    };
-    for (const Stop& stop : chain_->home.stops) {
-        if (stop.node != kNone) offer(stop.node);
-    }
-    for (int node : hosts) {
-        if (count(nodes_) == kMostCandidates ||
-            (count(nodes_) >= steering.breadth && covered_ == all))
-            break;
-        offer(node);
-    }
-    return covered_ == all;
-}
-
-// Beyond the wanted breadth, a node is a candidate only for a step that has none.
-bool Placer::add_candidate(int node) {
-    const int candidate = count(nodes_);
-    std::uint64_t offers = 0;
-    for (int step = 0; step < chain_->length(); ++step) {
-        running_[step][candidate] = best_running(step, node, nullptr);
-        fresh_[step][candidate] = fresh(step, node, nullptr);
-        if (running_[step][candidate].slot != kNone || fresh_[step][candidate].slot != kNone) {
-            offers |= std::uint64_t{1} << step;
-        }
-    }
-    const bool wanted = (candidate < steering.breadth ? offers : offers & ~covered_) != 0;
-    covered_ |= offers;
-    return wanted;
-}
 
 void Placer::ban(const Ban& ban) {
     bans_.push_back(ban);
@@ -143,7 +76,7 @@ void Placer::consider(int step, Stop stop, const Queue& queue, double own_load,
             2 * longer < queue.headroom ? queue.headroom : state_->headroom(queue);
         if (longer > headroom * (steering.noise > 0 && random_->chance(0.5) ? kUsableHeadroom : 1))
             return;
-        cost += kPressure * need.licence_share * longer / headroom;
+        cost += steering.pressure * need.licence_share * longer / headroom;
     }
     if (cost < best.cost && !banned(step, stop.node, std::max(stop.slot, kFreshSlot)))
         best = {cost, own_wait, stop.slot, false};

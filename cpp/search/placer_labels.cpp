@@ -14,7 +14,7 @@ double Placer::place(std::vector<Stop>& stops) {
         const Label& label = labels_[last][at];
         if (label.score == kInfinity) continue;
         const Crossing out =
-            cross(atlas_->leg(nodes_[at], chain_->destination), chain_->bandwidths.back(),
+            cross(atlas_->last_leg(nodes_[at], chain_->destination), chain_->bandwidths.back(),
                   chain_->budget * kRough - label.delay);
         if (label.score + out.score < best) {
             best = label.score + out.score;
@@ -49,6 +49,9 @@ Placer::Crossing Placer::cross(const Leg& leg, double bandwidth, double allowanc
 void Placer::forget_crossings(double bandwidth) {
     crossing_bandwidth_ = bandwidth;
     crossings_.assign(nodes_.size() * nodes_.size(), {-1, 0});
+    for (int at = 0; at < count(nodes_); ++at)
+        from_source_[at] =
+            cross(atlas_->leg(chain_->source, nodes_[at]), bandwidth, kInfinity).score;
 }
 
 void Placer::fill_layer(int step) {
@@ -82,7 +85,9 @@ void Placer::fill_layer(int step) {
         for (int at = 0; at < alive_count; ++at) {
             const int from = alive[at];
             const Label& label = labels_[step - 1][from];
-            if (label.score >= best || from == to) continue;
+            // The triangle inequality rules out most crossings before their paths are needed.
+            const double least = std::max(0.0F, from_source_[to] - from_source_[from]) * kRough;
+            if (label.score + least >= best || from == to) continue;
             Crossing& crossing = crossings_[to * candidates + from];
             if (crossing.score < 0)
                 crossing = cross(atlas_->leg(nodes_[from], nodes_[to]), bandwidth, allowance);
@@ -111,6 +116,7 @@ void Placer::extend(int step, int candidate, int previous, double score, double 
     }
     if (steering.sponsored.node != node)
         score += objective_->node_cost(node, before, needs_[step].rate);
+    if (!(visited & bit)) score += objective_->lingering_cost(node, state_->hypervisor(node));
     const double load = before + needs_[step].rate;
     const Node& host = problem_->nodes[node];
     if (load > host.load_limit) return;

@@ -5,7 +5,9 @@
 namespace sfcplan {
 
 Prices::Prices(const Problem& problem)
-    : arcs(problem.arcs.size()), functions(problem.functions.size()) {
+    : arcs(problem.arcs.size()),
+      functions(problem.functions.size()),
+      sites(problem.nodes.size() * problem.functions.size()) {
     for (const Node& node : problem.nodes) nodes.push_back({node.cost, 0, 0, 0});
     for (const Chain& chain : problem.chains) delays.push_back(first_delay_price(problem, chain));
 }
@@ -16,12 +18,13 @@ double first_delay_price(const Problem& problem, const Chain& chain) {
 }
 
 double Prices::instance(const Problem& problem, int function, int node) const {
-    double price = problem.functions[function].cost + functions[function];
+    double price = problem.functions[function].cost + functions[function] +
+                   sites[node * count(functions) + function];
     for (int resource = 0; resource < kResources; ++resource) {
         const double need = problem.functions[function].needs[resource];
         if (need > 0) price += nodes[node][resource] * need / problem.nodes[node].room[resource];
     }
-    return price;
+    return std::max(0.0, price);
 }
 
 double Prices::hypervisor(const Problem& problem, int node) const {

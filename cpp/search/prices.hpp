@@ -16,14 +16,16 @@ struct Prices {
     // No scarcity: each node's cost is spread over its CPU.
     explicit Prices(const Problem& problem);
 
-    // The licence, with the instance's share of its node and of max_instances.
+    // The licence, with the instance's share of its node and of max_instances, and its site's own
+    // price. It is never negative.
     double instance(const Problem& problem, int function, int node) const;
     // Per Mbit/s.
     double hypervisor(const Problem& problem, int node) const;
 
     std::vector<double> arcs;       // per Mbit/s
-    std::vector<Supplies> nodes;    // for the whole of each supply; together at least the cost
-    std::vector<double> functions;  // for one of max_instances
+    std::vector<Supplies> nodes;    // for the whole of each supply
+    std::vector<double> functions;  // for one more instance in all; negative if there are too few
+    std::vector<double> sites;      // [node][function]: on top of all that, of either sign
     std::vector<double> delays;     // by chain, per ms
 };
 

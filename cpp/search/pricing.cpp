@@ -3,241 +3,329 @@
 #include <algorithm>
 #include <cmath>
 
+#include "path_tree.hpp"
+
 namespace sfcplan {
 namespace {
 
-// A valid plan may exceed a limit by a little more than the search allows itself.
-constexpr double kTolerated = 1 + 1e-9;
+float rounded_down(double value) {
+    return std::nextafter(static_cast<float>(std::min(value, 1e30)), 0.0F);
+}
 
 }  // namespace
 
-Response::Response(const Problem& problem)
-    : arc_loads(problem.arcs.size()),
-      node_shares(problem.nodes.size()),
-      instances(problem.functions.size()) {}
-
-void Response::add(const Response& other) {
-    earnings += other.earnings;
-    for (int arc = 0; arc < count(arc_loads); ++arc) arc_loads[arc] += other.arc_loads[arc];
-    for (int kind = 0; kind < count(instances); ++kind) instances[kind] += other.instances[kind];
-    for (int node = 0; node < count(node_shares); ++node) {
-        for (int supply = 0; supply < kSupplies; ++supply) {
-            node_shares[node][supply] += other.node_shares[node][supply];
-        }
+EndDistances::EndDistances(const Problem& problem, int threads, const Control& control)
+    : rows_(problem.nodes.size()), zeros_(problem.nodes.size()) {
+    std::vector<double> delays, prices;
+    for (const Arc& arc : problem.arcs) {
+        delays.push_back(arc.delay);
+        prices.push_back(arc.price);
     }
-}
-
-Pricing::Pricing(const Problem& problem, int threads, const Control& control)
-    : problem_(&problem),
-      threads_(threads),
-      control_(&control),
-      origins_(hop_origins(problem)),
-      rows_(problem.nodes.size()) {
-    std::vector<double> delays;
-    for (const Arc& arc : problem.arcs) delays.push_back(arc.delay);
-    ready_ = grow_rows(delays, false);
-}
-
-bool Pricing::grow_rows(const std::vector<double>& weights, bool of_price) {
-    std::vector<PathTree> trees(threads_);
-    return for_each_item(count(origins_), threads_, *control_, [&](int item, int thread) {
-        PathTree& tree = trees[thread];
-        Row& row = rows_[origins_[item]];
-        tree.grow(*problem_, weights, origins_[item]);
-        (of_price ? row.price : row.delay) = tree.distance;
-        if (of_price) row.last_arc = tree.last_arc;
-    });
-}
-
-void Pricing::price_sites(const Prices& prices) {
-    const Problem& problem = *problem_;
-    const int functions = count(problem.functions);
-    site_prices_.assign(problem.nodes.size() * functions, kInfinity);
-    hypervisor_prices_.assign(problem.nodes.size(), 0);
-    least_prices_.assign(functions, kInfinity);
-    for (int node : problem.hosts) {
-        hypervisor_prices_[node] = prices.hypervisor(problem, node);
-        for (int function = 0; function < functions; ++function) {
-            if (!problem.functions[function].allowed[node]) continue;
-            const double price = site_prices_[node * functions + function] =
-                prices.instance(problem, function, node);
-            least_prices_[function] = std::min(least_prices_[function], price);
-        }
-    }
-}
-
-bool Pricing::respond(const Prices& prices, Response& response, std::vector<double>& lateness) {
-    const Problem& problem = *problem_;
-    std::vector<double> weights = prices.arcs;
-    for (int arc = 0; arc < count(weights); ++arc) weights[arc] += problem.arcs[arc].price;
-    if (!ready_) return false;
-    if (weights != priced_weights_ || weights.empty()) {
-        if (!grow_rows(weights, true)) return false;
-        priced_weights_ = weights;
-    }
-    price_sites(prices);
-    std::vector<Scratch> scratches(threads_, Scratch(problem));
-    const bool complete =
-        for_each_item(count(problem.chains), threads_, *control_, [&](int chain, int thread) {
-            lateness[chain] =
-                price_chain(problem.chains[chain], prices.delays[chain], scratches[thread]);
-        });
-    response = Response(problem);
-    for (const Scratch& scratch : scratches) response.add(scratch.response);
-    return complete;
-}
-
-// Add the chain's best response to the scratch, and return its lateness.
-double Pricing::price_chain(const Chain& chain, double delay_price, Scratch& scratch) const {
-    std::array<int, kMostSteps> nodes;
-    const double cost = cheapest(chain, delay_price, scratch, nodes);
-    const double earned = chain.revenue + delay_price * chain.budget * kTolerated - cost;
-    // A required chain that nothing can serve leaves no valid plan, so any bound holds.
-    if (cost == kInfinity || (earned <= 0 && !chain.required)) return 0;
-    scratch.response.earnings += earned;
-    return record(chain, delay_price, nodes, scratch.response);
-}
-
-// Share x price + wait x price is least where the load splits the rate as their roots do.
-Pricing::Service Pricing::serve(const Chain& chain, int step, double instance_price,
-                                double delay_price) const {
-    const auto [index, rate] = chain.steps[step];
-    const Function& function = problem_->functions[index];
-    double load = function.fullest;
-    if (problem_->packet > 0 && delay_price > 0) {
-        const double money = std::sqrt(instance_price * rate);
-        const double time = std::sqrt(delay_price * chain.tail * problem_->packet);
-        load = std::min(load, function.rate * money / (money + time));
-    }
-    load = std::max(load, rate);
-    const double delay = chain.tail * problem_->wait(function.rate, load);
-    return {instance_price * rate / load + delay_price * delay, rate / load, delay};
-}
-
-// With `per-server`, only the first step is sure to meet a hypervisor that counts.
-double Pricing::hypervisor_delay(const Chain& chain, int step, int node) const {
-    if (problem_->per_server && step > 0) return 0;
-    const Node& host = problem_->nodes[node];
-    return host.delay + chain.tail * problem_->wait(host.rate, chain.steps[step].rate);
-}
-
-double Pricing::step_cost(const Chain& chain, int step, int node, double delay_price) const {
-    const auto [function, rate] = chain.steps[step];
-    const double price = site_prices_[node * count(problem_->functions) + function];
-    if (price == kInfinity || rate > problem_->nodes[node].load_limit * kTolerated)
-        return kInfinity;
-    return serve(chain, step, price, delay_price).cost + hypervisor_prices_[node] * rate +
-           delay_price * hypervisor_delay(chain, step, node);
-}
-
-// Keep the hosts that could be part of a placement cheaper than one already known.
-void Pricing::keep_promising_hosts(const Chain& chain, double delay_price, Scratch& scratch) const {
-    auto& ranked = scratch.ranked;
-    ranked.clear();
-    const double allowance = chain.budget * kTolerated - problem_->least_waits(chain);
-    if (!(allowance >= 0)) return;
-    double least_service = 0;
-    for (int step = 0; step < chain.length(); ++step) {
-        const double price = least_prices_[chain.steps[step].function];
-        if (price == kInfinity) return;
-        least_service += serve(chain, step, price, delay_price).cost;
-    }
-    const auto first = chain.bandwidths.begin() + (chain.source == kNone);
-    const auto last = chain.bandwidths.end() - (chain.destination == kNone);
-    const double thinnest = first < last ? *std::min_element(first, last) : 0;
-    double known =
-        chain.required ? kInfinity : chain.revenue + delay_price * chain.budget * kTolerated;
-    for (int host : problem_->hosts) {
-        if (hop_delay(chain.source, host) + hop_delay(host, chain.destination) > allowance)
-            continue;
-        const double least = least_service + hop_cost(chain.source, host, thinnest, delay_price) +
-                             hop_cost(host, chain.destination, thinnest, delay_price);
-        if (least > known) continue;
-        ranked.emplace_back(least, host);
-        double all_here = hop_cost(chain.source, host, chain.bandwidths.front(), delay_price) +
-                          hop_cost(host, chain.destination, chain.bandwidths.back(), delay_price);
-        for (int step = 0; step < chain.length(); ++step)
-            all_here += step_cost(chain, step, host, delay_price);
-        known = std::min(known, all_here * kTolerated);
-    }
-    const auto too_dear = [known](const auto& entry) { return entry.first > known; };
-    ranked.erase(std::remove_if(ranked.begin(), ranked.end(), too_dear), ranked.end());
-}
-
-double Pricing::cheapest(const Chain& chain, double delay_price, Scratch& scratch,
-                         std::array<int, kMostSteps>& nodes) const {
-    keep_promising_hosts(chain, delay_price, scratch);
-    const auto& ranked = scratch.ranked;
-    const int hosts = count(ranked), last = chain.length() - 1;
-    scratch.costs.resize(chain.steps.size() * hosts);
-    scratch.previous.resize(scratch.costs.size());
-    for (int step = 0; step <= last; ++step) {
-        for (int to = 0; to < hosts; ++to) {
-            const int node = ranked[to].second;
-            double best = step > 0 ? scratch.costs[(step - 1) * hosts + to]
-                                   : hop_cost(chain.source, node, chain.bandwidths[0], delay_price);
-            scratch.previous[step * hosts + to] = to;
-            for (int from = 0; step > 0 && from < hosts; ++from) {
-                double cost = scratch.costs[(step - 1) * hosts + from];
-                if (cost >= best) continue;
-                cost += hop_cost(ranked[from].second, node, chain.bandwidths[step], delay_price);
-                if (cost >= best) continue;
-                best = cost;
-                scratch.previous[step * hosts + to] = from;
+    const std::vector<int> ends = problem.end_points();
+    complete_ =
+        for_each_item(count(ends), 20.0 * count(delays), threads, control, [&](int item, int) {
+            PathTree fastest, cheapest;
+            fastest.grow(problem, delays, ends[item]);
+            cheapest.grow(problem, prices, ends[item]);
+            for (int node = 0; node < count(problem.nodes); ++node) {
+                rows_[ends[item]].push_back(
+                    {rounded_down(fastest.distance[node]), rounded_down(cheapest.distance[node])});
             }
-            scratch.costs[step * hosts + to] = best + step_cost(chain, step, node, delay_price);
-        }
-    }
-    double best = kInfinity;
-    int at = kNone;
-    for (int end = 0; end < hosts; ++end) {
-        const double cost =
-            scratch.costs[last * hosts + end] +
-            hop_cost(ranked[end].second, chain.destination, chain.bandwidths.back(), delay_price);
-        if (cost < best) {
-            best = cost;
-            at = end;
-        }
-    }
-    for (int step = last; step >= 0 && at != kNone; --step) {
-        nodes[step] = ranked[at].second;
-        at = scratch.previous[step * hosts + at];
-    }
-    return best;
+        });
 }
 
-double Pricing::record(const Chain& chain, double delay_price,
-                       const std::array<int, kMostSteps>& nodes, Response& response) const {
+// The search for one chain's cheapest journey.
+class Pricing::Walk {
+  public:
+    Walk(const Pricing& pricing, const Tariff& tariff, int chain, Scratch& scratch)
+        : pricing_(pricing),
+          problem_(*pricing.problem_),
+          tariff_(tariff),
+          chain_(problem_.chains[chain]),
+          payments_(tariff.payments[chain]),
+          scratch_(scratch),
+          nodes_(count(problem_.nodes)),
+          from_source_(pricing.distances_->of(chain_.source).data()),
+          to_destination_(pricing.distances_->of(chain_.destination).data()),
+          delay_price_(tariff.prices.delays[chain]),
+          root_of_wait_price_(std::sqrt(delay_price_ * chain_.tail * problem_.packet)),
+          allowance_(chain_.budget * kTolerated - problem_.least_waits(chain_) / kTolerated) {}
+
+    void respond(Range acceptance, Journey& journey) {
+        journey.accepted = false;
+        journey.earnings = journey.lateness = 0;
+        if (acceptance.most == 0) return;
+        for (const Payment& payment : payments_)
+            scratch_.payments[payment.step * nodes_ + payment.node] = payment.amount;
+        const double income = chain_.revenue + delay_price_ * chain_.budget * kTolerated;
+        const double bearable = acceptance.least > 0 ? kInfinity : income;
+        cutoff_ = std::min(bearable, cost_of(journey));
+        if (allowance_ >= 0) improve(journey);
+        journey.accepted = cutoff_ < bearable;
+        if (journey.accepted) describe(journey);
+        // If a chain that must be served cannot be, there is no plan to bound.
+        if (journey.accepted || acceptance.least > 0) journey.earnings = income - cutoff_;
+        for (const Payment& payment : payments_)
+            scratch_.payments[payment.step * nodes_ + payment.node] = 0;
+    }
+
+  private:
+    // An instance's rent is split among its chains by load, and a short wait needs a light load.
+    // Rent and wait together are least where the load splits the rate as their roots do.
+    double best_load(int step, const Rent& rent) const {
+        const auto [index, rate] = chain_.steps[step];
+        const Function& function = problem_.functions[index];
+        double load = function.fullest;
+        if (root_of_wait_price_ > 0) {
+            const double money = rent.root * std::sqrt(rate);
+            load = std::min(load, function.rate * money / (money + root_of_wait_price_));
+        }
+        return std::max(load, rate);
+    }
+
+    double wait_at(int step, double load) const {
+        return chain_.tail *
+               problem_.wait(problem_.functions[chain_.steps[step].function].rate, load);
+    }
+
+    double instance_cost(int step, const Rent& rent) const {
+        const auto [index, rate] = chain_.steps[step];
+        const Function& function = problem_.functions[index];
+        const double money = rent.root * roots_of_rates_[step], both = money + root_of_wait_price_;
+        if (function.rate * money < function.fullest * both && function.rate * money > rate * both)
+            return both * both * per_rate_[step];
+        const double load = best_load(step, rent);
+        return rent.whole * rate / load +
+               (delay_price_ > 0 ? delay_price_ * wait_at(step, load) : 0);
+    }
+
+    // With `per-server`, only the first step is sure to meet a hypervisor that counts.
+    double hypervisor_delay(int step, int node) const {
+        if (problem_.per_server && step > 0) return 0;
+        const Node& host = problem_.nodes[node];
+        return host.delay + chain_.tail * problem_.wait(host.rate, chain_.steps[step].rate);
+    }
+
+    const Rent& rent_at(int step, int node) const {
+        return pricing_.rents_[chain_.steps[step].function * nodes_ + node];
+    }
+
+    double step_cost(int step, int node) const {
+        const Rent& rent = rent_at(step, node);
+        const double rate = chain_.steps[step].rate;
+        if (rent.whole == kInfinity || rate > problem_.nodes[node].load_limit * kTolerated ||
+            !(rate < problem_.nodes[node].rate || problem_.packet == 0))
+            return kInfinity;
+        const double passing = hypervisor_delay(step, node);
+        if (passing + from_source_[node].delay + to_destination_[node].delay > allowance_)
+            return kInfinity;
+        return instance_cost(step, rent) + scratch_.payments[step * nodes_ + node] +
+               pricing_.hypervisor_prices_[node] * rate + delay_price_ * passing;
+    }
+
+    double cost_of(const Journey& journey) {
+        for (int step = 0; step < chain_.length(); ++step) {
+            roots_of_rates_[step] = std::sqrt(chain_.steps[step].rate);
+            per_rate_[step] = 1 / problem_.functions[chain_.steps[step].function].rate;
+        }
+        double cost = journey.legs.empty() ? kInfinity : 0;
+        for (const auto [step, arc, node] : journey.legs) {
+            cost += arc == kNone ? step_cost(step, node)
+                                 : delay_price_ * problem_.arcs[arc].delay +
+                                       chain_.bandwidths[step] *
+                                           (problem_.arcs[arc].price + tariff_.prices.arcs[arc]);
+        }
+        return cost;
+    }
+
+    // Replace the journey if one costs less than the cutoff, and lower the cutoff to that cost.
+    void improve(Journey& journey) {
+        const int last = chain_.length();
+        least_service_[last] = 0;
+        thinnest_[last] = chain_.bandwidths[last];
+        for (int step = last - 1; step >= 0; --step) {
+            const Rent& least = pricing_.least_rents_[chain_.steps[step].function];
+            if (least.whole == kInfinity) return;
+            least_service_[step] = least_service_[step + 1] + instance_cost(step, least);
+            thinnest_[step] = std::min(thinnest_[step + 1], chain_.bandwidths[step]);
+        }
+        auto& reached = scratch_.reached;
+        std::array<int, kMostSteps + 2> first_reached{};
+        for (int hop = 0; hop <= last; ++hop) {
+            first_reached[hop] = count(reached);
+            if (hop == 0 && chain_.source != kNone) start(0, chain_.source, 0);
+            if (hop == 0 && chain_.source == kNone) {
+                for (int host : problem_.hosts) start(0, host, 0);
+            }
+            for (int at = hop > 0 ? first_reached[hop - 1] : 0; at < first_reached[hop]; ++at) {
+                const int node = reached[at];
+                start(hop, node, costs(hop - 1)[node] + step_cost(hop - 1, node));
+            }
+            const bool travels =
+                (hop > 0 || chain_.source != kNone) && (hop < last || chain_.destination != kNone);
+            if (travels) spread(hop, first_reached[hop]);
+        }
+        first_reached[last + 1] = count(reached);
+        int end = kNone;
+        for (int at = first_reached[last]; at < count(reached); ++at) {
+            const int node = reached[at];
+            if (chain_.destination != kNone && node != chain_.destination) continue;
+            if (costs(last)[node] >= cutoff_) continue;
+            cutoff_ = costs(last)[node];
+            end = node;
+        }
+        if (end != kNone) trace(end, journey);
+        for (int hop = 0; hop <= last; ++hop) {
+            for (int at = first_reached[hop]; at < first_reached[hop + 1]; ++at)
+                costs(hop)[reached[at]] = kInfinity;
+        }
+        reached.clear();
+    }
+
+    double* costs(int hop) const { return &scratch_.costs[hop * nodes_]; }
+    int* last_arcs(int hop) const { return &scratch_.last_arcs[hop * nodes_]; }
+
+    bool may_pay(int hop, int node, double cost) const {
+        const auto [delay, price] = to_destination_[node];
+        return cost + least_service_[hop] + thinnest_[hop] * price + delay_price_ * delay < cutoff_;
+    }
+
+    void start(int hop, int node, double cost) {
+        if (!may_pay(hop, node, cost)) return;
+        costs(hop)[node] = cost;
+        last_arcs(hop)[node] = kNone;
+        scratch_.reached.push_back(node);
+    }
+
+    // Bellman and Ford's method with a queue. Few labels change twice, so it beats a heap here.
+    void spread(int hop, int first_start) {
+        auto& queue = scratch_.queue;
+        char* const queued = scratch_.queued.data();
+        queue.assign(scratch_.reached.begin() + first_start, scratch_.reached.end());
+        for (int node : queue) queued[node] = true;
+        double* const cost_at = costs(hop);
+        const double bandwidth = chain_.bandwidths[hop], delay_price = delay_price_;
+        // Part of a split hop may take a narrow link, or a slow one if only the mean counts.
+        const double narrowest = problem_.split_flows ? 0 : bandwidth / kTolerated;
+        const double slowest =
+            problem_.split_flows && !chain_.slowest_path_counts ? kInfinity : allowance_;
+        for (std::size_t next = 0; next < queue.size(); ++next) {
+            const int node = queue[next];
+            queued[node] = false;
+            const double so_far = cost_at[node], delay_left = slowest - from_source_[node].delay;
+            const Exit* exit = pricing_.exits_.data() + pricing_.first_exits_[node];
+            const Exit* const end = pricing_.exits_.data() + pricing_.first_exits_[node + 1];
+            for (; exit != end; ++exit) {
+                const int head = exit->head;
+                const double cost = so_far + (bandwidth * exit->price + delay_price * exit->delay);
+                if (cost >= cost_at[head] || !may_pay(hop, head, cost) || exit->limit < narrowest ||
+                    exit->delay + to_destination_[head].delay > delay_left)
+                    continue;
+                if (cost_at[head] == kInfinity) scratch_.reached.push_back(head);
+                cost_at[head] = cost;
+                last_arcs(hop)[head] = exit->arc;
+                if (!queued[head]) queue.push_back(head);
+                queued[head] = true;
+            }
+        }
+    }
+
+    void trace(int node, Journey& journey) const {
+        journey.legs.clear();
+        for (int hop = chain_.length(); hop >= 0; --hop) {
+            for (int arc; (arc = last_arcs(hop)[node]) != kNone; node = problem_.arcs[arc].tail)
+                journey.legs.push_back({hop, arc, node});
+            if (hop > 0) journey.legs.push_back({hop - 1, kNone, node});
+        }
+    }
+
+    void describe(Journey& journey) const {
+        double fixed = 0, waits = 0;
+        for (const auto [step, arc, node] : journey.legs) {
+            fixed += arc == kNone ? hypervisor_delay(step, node) : problem_.arcs[arc].delay;
+            if (arc != kNone) continue;
+            const double load = best_load(step, rent_at(step, node));
+            waits += wait_at(step, load);
+            journey.shares[step] = static_cast<float>(chain_.steps[step].rate / load);
+        }
+        const double excess = fixed + waits - chain_.budget;
+        journey.lateness = excess == 0 ? 0 : excess / (waits + std::abs(excess));
+    }
+
+    const Pricing& pricing_;
+    const Problem& problem_;
+    const Tariff& tariff_;
+    const Chain& chain_;
+    const std::vector<Payment>& payments_;
+    Scratch& scratch_;
+    const int nodes_;
+    const EndDistances::Distance* from_source_;
+    const EndDistances::Distance* to_destination_;
+    const double delay_price_;
+    const double root_of_wait_price_;
+    const double allowance_;  // the most delay on links and in hypervisors
+    double cutoff_ = kInfinity;
+    std::array<double, kMostSteps> roots_of_rates_, per_rate_;
+    std::array<double, kMostSteps + 1> least_service_, thinnest_;  // from each hop on
+};
+
+double effort_of_pricing(const Problem& problem) {
+    double hops = 0;
+    for (const Chain& chain : problem.chains) hops += chain.length() + 1;
+    return hops * (count(problem.arcs) + 2 * count(problem.nodes));
+}
+
+Pricing::Pricing(const Problem& problem, const EndDistances& distances, int threads)
+    : problem_(&problem), distances_(&distances), threads_(threads), scratches_(threads) {
+    for (const auto& arcs : problem.leaving) {
+        first_exits_.push_back(count(exits_));
+        for (int index : arcs) {
+            const Arc& arc = problem.arcs[index];
+            exits_.push_back({arc.price, arc.delay, arc.limit, arc.head, index});
+        }
+    }
+    first_exits_.push_back(count(exits_));
+    int longest = 0;
+    for (const Chain& chain : problem.chains) longest = std::max(longest, chain.length());
+    effort_ = effort_of_pricing(problem) / count(problem.chains);
+    for (Scratch& scratch : scratches_) {
+        const std::size_t labels = (longest + 1) * problem.nodes.size();
+        scratch.costs.assign(labels, kInfinity);
+        scratch.last_arcs.resize(labels);
+        scratch.payments.resize(labels);
+        scratch.queued.resize(problem.nodes.size());
+    }
+}
+
+void Pricing::post(const Tariff& tariff, const Ranges& ranges) {
     const Problem& problem = *problem_;
-    double fixed = 0, waits = 0;
-    for (int hop = 0; hop <= chain.length(); ++hop) {
-        const int from = hop == 0 ? chain.source : nodes[hop - 1];
-        const int to = hop == chain.length() ? chain.destination : nodes[hop];
-        fixed += hop_delay(from, to);
-        for (int node = to; from != kNone && to != kNone && node != from;) {
-            const int arc = rows_[from].last_arc[node];
-            response.arc_loads[arc] += chain.bandwidths[hop];
-            node = problem.arcs[arc].tail;
+    const Decisions decisions(problem);
+    for (Exit& exit : exits_)
+        exit.price = problem.arcs[exit.arc].price + tariff.prices.arcs[exit.arc];
+    rents_.assign(decisions.sites(), {kInfinity, kInfinity});
+    least_rents_.assign(problem.functions.size(), {kInfinity, kInfinity});
+    hypervisor_prices_.resize(problem.nodes.size());
+    for (int node : problem.hosts) {
+        if (ranges[decisions.open(node)].most == 0) continue;
+        hypervisor_prices_[node] = tariff.prices.hypervisor(problem, node);
+        for (int function = 0; function < count(problem.functions); ++function) {
+            if (ranges[decisions.site(node, function)].most == 0) continue;
+            const double whole = tariff.prices.instance(problem, function, node);
+            const Rent& rent =
+                rents_[function * count(problem.nodes) + node] = {whole, std::sqrt(whole)};
+            if (whole < least_rents_[function].whole) least_rents_[function] = rent;
         }
     }
-    for (int step = 0; step < chain.length(); ++step) {
-        const auto [function, rate] = chain.steps[step];
-        const int node = nodes[step];
-        const Service service = serve(
-            chain, step, site_prices_[node * count(problem.functions) + function], delay_price);
-        waits += service.delay;
-        fixed += hypervisor_delay(chain, step, node);
-        response.instances[function] += service.share;
-        Supplies& shares = response.node_shares[node];
-        shares[kResources] += rate / problem.nodes[node].load_limit;
-        for (int resource = 0; resource < kResources; ++resource) {
-            const double need = problem.functions[function].needs[resource];
-            if (need > 0)
-                shares[resource] += service.share * need / problem.nodes[node].room[resource];
-        }
-    }
-    const double excess = fixed + waits - chain.budget;
-    return excess == 0 ? 0 : excess / (waits + std::abs(excess));
+}
+
+bool Pricing::respond(const Tariff& tariff, const Ranges& ranges, const Control& control,
+                      std::vector<Journey>& journeys) {
+    post(tariff, ranges);
+    const Decisions decisions(*problem_);
+    return for_each_item(count(journeys), effort_, threads_, control, [&](int chain, int thread) {
+        Walk(*this, tariff, chain, scratches_[thread])
+            .respond(ranges[decisions.accepted(chain)], journeys[chain]);
+    });
 }
 
 }  // namespace sfcplan

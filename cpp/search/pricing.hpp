@@ -1,82 +1,98 @@
-// What each chain could earn at given prices, if it ignored the others.
+// What a chain could earn under a tariff, if it ignored the other chains.
+//
+// That is a shortest path through one copy of the network for each hop, with an edge from each copy
+// to the next at every host. No table of distances between hosts is needed.
 #pragma once
 
 #include <vector>
 
 #include "control.hpp"
-#include "path_tree.hpp"
-#include "prices.hpp"
+#include "restrictions.hpp"
+#include "tariff.hpp"
 
 namespace sfcplan {
 
-// What the chains' best responses earn and use.
-struct Response {
-    explicit Response(const Problem& problem);
-    void add(const Response& other);
+// For each end point of a chain, lower bounds on the delay and price to every node.
+class EndDistances {
+  public:
+    struct Distance {
+        float delay;
+        float price;
+    };
 
-    double earnings = 0;
-    std::vector<double> arc_loads;
-    std::vector<Supplies> node_shares;
-    std::vector<double> instances;  // by function
+    // Unusable, and not complete(), if time runs out.
+    EndDistances(const Problem& problem, int threads, const Control& control);
+
+    bool complete() const { return complete_; }
+    // All zero for an absent end point.
+    const std::vector<Distance>& of(int end) const { return end == kNone ? zeros_ : rows_[end]; }
+
+  private:
+    std::vector<std::vector<Distance>> rows_;
+    std::vector<Distance> zeros_;
+    bool complete_;
 };
+
+// A chain's best response.
+struct Journey {
+    struct Leg {
+        int step;  // the next one to be served
+        int arc;   // kNone where that step is served
+        int node;  // where the leg ends
+    };
+
+    std::vector<Leg> legs;  // last first; kept after a refusal, as a first guess for next time
+    std::array<float, kMostSteps> shares;  // of an instance, for each step
+    bool accepted = false;
+    double earnings = 0;
+    double lateness = 0;  // from -1 (idle) to 1 (far too slow)
+};
+
+// About how many arcs the responses of all chains look at.
+double effort_of_pricing(const Problem& problem);
 
 class Pricing {
   public:
-    Pricing(const Problem& problem, int threads, const Control& control);
+    Pricing(const Problem& problem, const EndDistances& distances, int threads);
 
-    // False if time ran out. For each chain, `lateness` is from -1 (idle) to 1 (far too slow).
-    bool respond(const Prices& prices, Response& response, std::vector<double>& lateness);
+    // Update each chain's journey. False if time ran out.
+    bool respond(const Tariff& tariff, const Ranges& ranges, const Control& control,
+                 std::vector<Journey>& journeys);
 
   private:
-    struct Row {
-        std::vector<double> price, delay;  // the least of each, which may be on different paths
-        std::vector<int> last_arc;         // of the cheapest path
-    };
-    struct Service {
-        double cost;   // with the wait at its price
-        double share;  // of the instance
+    class Walk;
+    struct Exit {
+        double price;  // per Mbit/s, scarcity included
         double delay;
+        double limit;
+        int head;
+        int arc;
+    };
+    struct Rent {
+        double whole;  // infinity where the function may not run
+        double root;   // its square root
     };
     struct Scratch {
-        explicit Scratch(const Problem& problem) : response(problem) {}
-
-        Response response;
-        std::vector<std::pair<double, int>> ranked;
-        std::vector<double> costs;  // [step][candidate]
-        std::vector<int> previous;
+        std::vector<double> costs;    // [hop][node]; infinity between uses
+        std::vector<int> last_arcs;   // the same shape; kNone where the hop starts
+        std::vector<float> payments;  // [step][node]; zero between uses
+        std::vector<char> queued;     // by node
+        std::vector<int> queue;       // of nodes
+        std::vector<int> reached;     // nodes, hop after hop
     };
 
-    bool grow_rows(const std::vector<double>& weights, bool of_price);
-    void price_sites(const Prices& prices);
-    double price_chain(const Chain& chain, double delay_price, Scratch& scratch) const;
-    double cheapest(const Chain& chain, double delay_price, Scratch& scratch,
-                    std::array<int, kMostSteps>& nodes) const;
-    void keep_promising_hosts(const Chain& chain, double delay_price, Scratch& scratch) const;
-    double record(const Chain& chain, double delay_price, const std::array<int, kMostSteps>& nodes,
-                  Response& response) const;
-    Service serve(const Chain& chain, int step, double instance_price, double delay_price) const;
-    double step_cost(const Chain& chain, int step, int node, double delay_price) const;
-    double hypervisor_delay(const Chain& chain, int step, int node) const;
-    double hop_cost(int from, int to, double bandwidth, double delay_price) const {
-        if (from == kNone || to == kNone) return 0;
-        const Row& row = rows_[from];
-        return row.delay[to] == kInfinity ? kInfinity
-                                          : bandwidth * row.price[to] + delay_price * row.delay[to];
-    }
-    double hop_delay(int from, int to) const {
-        return from == kNone || to == kNone ? 0 : rows_[from].delay[to];
-    }
+    void post(const Tariff& tariff, const Ranges& ranges);
 
     const Problem* problem_;
+    const EndDistances* distances_;
     int threads_;
-    const Control* control_;
-    std::vector<int> origins_;
-    std::vector<Row> rows_;
-    std::vector<double> priced_weights_;
-    std::vector<double> site_prices_;  // [node][function]; infinity where it may not run
+    double effort_ = 0;              // for one chain
+    std::vector<Exit> exits_;        // by tail
+    std::vector<int> first_exits_;   // by node, and one more
+    std::vector<Rent> rents_;        // [function][node]
+    std::vector<Rent> least_rents_;  // by function
     std::vector<double> hypervisor_prices_;
-    std::vector<double> least_prices_;  // by function
-    bool ready_;
+    std::vector<Scratch> scratches_;  // by thread
 };
 
 }  // namespace sfcplan

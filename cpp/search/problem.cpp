@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "path_tree.hpp"
-
 namespace sfcplan {
 
 void Problem::index() {
@@ -26,24 +24,18 @@ void Problem::index() {
         for (const Step& step : chain.steps) bonus += functions[step.function].cost;
         for (double bandwidth : chain.bandwidths) bonus += bandwidth * all_prices;
     }
-    estimate_reserves();
 }
 
-void Problem::estimate_reserves() {
-    std::vector<double> delays;
-    for (const Arc& arc : arcs) delays.push_back(arc.delay);
-    std::vector<std::vector<Chain*>> by_source(nodes.size());
-    for (Chain& chain : chains) {
-        chain.reserve = reserve_of(chain, 0);
-        if (chain.source != kNone && chain.destination != kNone)
-            by_source[chain.source].push_back(&chain);
+std::vector<int> Problem::end_points() const {
+    std::vector<int> ends;
+    for (const Chain& chain : chains) {
+        for (int end : {chain.source, chain.destination}) {
+            if (end != kNone) ends.push_back(end);
+        }
     }
-    PathTree tree;
-    for (int source = 0; source < count(nodes); ++source) {
-        if (!by_source[source].empty()) tree.grow(*this, delays, source);
-        for (Chain* chain : by_source[source])
-            chain->reserve = reserve_of(*chain, tree.distance[chain->destination]);
-    }
+    std::sort(ends.begin(), ends.end());
+    ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+    return ends;
 }
 
 double Problem::reserve_of(const Chain& chain, double link_delay) const {
@@ -51,14 +43,17 @@ double Problem::reserve_of(const Chain& chain, double link_delay) const {
     return spare > 0 ? packet * chain.tail * chain.length() / spare : 0;
 }
 
+bool Problem::moves(const Chain& chain, const Embedding& embedding) const {
+    const Routes &now = embedding.routes, &before = chain.home.routes;
+    return chain.running() && !(chain.home_intact && embedding.stops == chain.home.stops &&
+                                now.arcs == before.arcs && now.paths == before.paths);
+}
+
 double Problem::cost_of_move(const Chain& chain, const Embedding& embedding) const {
-    if (!chain.running()) return 0;
+    if (!moves(chain, embedding)) return 0;
     int left = 0;
     for (int step = 0; step < chain.length(); ++step)
         left += !(embedding.stops[step] == chain.home.stops[step]);
-    const Routes &now = embedding.routes, &before = chain.home.routes;
-    if (left == 0 && chain.home_intact && now.arcs == before.arcs && now.paths == before.paths)
-        return 0;
     return move_cost.value_or(bonus) + left * cost_of_leaving_instance();
 }
 

@@ -15,6 +15,8 @@ inline constexpr int kNone = -1;
 inline constexpr int kMostSteps = 32;
 // Limits are stretched by a tenth of what a plan may exceed them by. The rest absorbs rounding.
 inline constexpr double kStretch = 1 + 1e-10;
+// What a valid plan may exceed a limit by. A bound must allow for it.
+inline constexpr double kTolerated = 1 + 1e-9;
 
 inline constexpr double kRounding = 1e-12;  // relative, on a running total
 
@@ -77,6 +79,7 @@ struct Chain {
     bool home_sound = false;   // whether it also has no part in any violation there
     bool pinned = false;       // whether it must stay there
 
+    bool anchored() const { return source != kNone || destination != kNone; }
     bool running() const { return home.accepted(); }
     // What leaving it out costs, in bonuses. A move costs one, unless moves have a price.
     int priority() const { return 4 * required + 16 * running(); }
@@ -101,7 +104,6 @@ struct Problem {
     bool per_server = false;
     bool split_flows = false;
     std::optional<double> move_cost;  // without one, the fewest moves come before any gain
-    bool any_source = false;          // whether chains may yet arrive at any node
 
     // Derived by index().
     std::vector<int> hosts;
@@ -109,11 +111,14 @@ struct Problem {
     double bonus = 0;                       // outweighs any difference in gain
 
     void index();
-    void estimate_reserves();
+    // The distinct sources and destinations of the chains.
+    std::vector<int> end_points() const;
     double reserve_of(const Chain& chain, double link_delay) const;
 
     double wait(double rate, double load) const { return packet > 0 ? packet / (rate - load) : 0; }
     double worth(const Chain& chain) const { return chain.revenue + chain.priority() * bonus; }
+    // Whether the embedding serves a running chain in another way than now.
+    bool moves(const Chain& chain, const Embedding& embedding) const;
     // Of serving a running chain in another way. Keeping more of its instances costs a little less.
     double cost_of_move(const Chain& chain, const Embedding& embedding) const;
     double cost_of_leaving_instance() const { return move_cost ? 0 : bonus / (2 * kMostSteps); }

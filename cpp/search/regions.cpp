@@ -27,12 +27,12 @@ void cut(const Atlas& atlas, std::vector<int>::iterator first, std::vector<int>:
     cut(atlas, middle, last, first_part + parts / 2, parts - parts / 2, random, part_of);
 }
 
-int part_of_chain(const State& state, const Atlas& atlas, int chain,
+int part_of_chain(const State& state, const Shortlists& shortlists, int chain,
                   const std::vector<int>& part_of, Random& random) {
     const auto& stops = state.embedding(chain).stops;
     if (state.problem().chains[chain].pinned) return kNone;
     if (stops.empty()) {
-        const auto& shortlist = atlas.shortlist(chain);
+        const auto& shortlist = shortlists.of(chain);
         return part_of[shortlist.empty() ? random.pick(state.problem().hosts)
                                          : random.pick_early(shortlist)];
     }
@@ -48,7 +48,7 @@ void deal_regions(const State& state, const Atlas& atlas, Workers& workers, Rand
     std::vector<int> hosts = problem.hosts, part_of(problem.nodes.size(), kNone), owners;
     cut(atlas, hosts.begin(), hosts.end(), 0, count(workers), random, part_of);
     for (int chain = 0; chain < count(problem.chains); ++chain) {
-        owners.push_back(part_of_chain(state, atlas, chain, part_of, random));
+        owners.push_back(part_of_chain(state, workers[0]->shortlists(), chain, part_of, random));
     }
     in_parallel(count(workers), [&](int part) {
         Worker& worker = *workers[part];

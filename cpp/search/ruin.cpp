@@ -8,6 +8,8 @@ namespace {
 constexpr double kMeanRelated = 4.5;
 constexpr double kRejectedForEachTaken = 0.65;
 constexpr double kAffordableChains = 10;  // moves on more chains are tried less often
+constexpr int kHostsToMoveTo = 8;
+constexpr int kDrawsForCrossers = 400;
 
 }  // namespace
 
@@ -18,20 +20,47 @@ Region::Region(const Problem& problem) : has_node(problem.nodes.size(), true) {
     }
 }
 
+Ruin::Ruin(const State& state, const Atlas& atlas, const Shortlists& shortlists,
+           const Region& region, Move& move, Random& random)
+    : state_(&state),
+      atlas_(&atlas),
+      shortlists_(&shortlists),
+      region_(&region),
+      move_(&move),
+      random_(&random),
+      resiting_(state, atlas),
+      lacking_(state.problem().arcs.size()) {
+    const Problem& problem = state.problem();
+    double of_links = 0, of_chains = 0;
+    for (int arc = 0; arc < count(problem.arcs); ++arc) {
+        if (const double price = atlas.prices().arcs[arc]; price > 0)
+            of_links += price * problem.arcs[arc].limit;
+    }
+    for (const Chain& chain : problem.chains)
+        of_chains += std::max(chain.revenue, typical_running_cost(problem, chain));
+    if (of_links > 0) congestion_ = of_links / std::max(of_links, of_chains);
+}
+
 void Ruin::begin() {
-    damage_.focus = kNone;
+    damage_.focus = damage_.favourite = kNone;
     damage_.closed = damage_.sponsored = {};
     damage_.relocations.clear();
 }
 
 const Damage& Ruin::at_random() {
     // Each operator with its share of the moves. The last takes the rest.
-    static constexpr std::pair<void (Ruin::*)(), double> kOperators[] = {
-        {&Ruin::ruin_instance, 0.1},      {&Ruin::open_instance, 0.045}, {&Ruin::ruin_node, 0.01},
-        {&Ruin::relocate_instance, 0.01}, {&Ruin::swap_nodes, 0.01},     {&Ruin::ruin_related, 1}};
+    const std::pair<void (Ruin::*)(), double> operators[] = {
+        {&Ruin::ruin_instance, 0.1},
+        {&Ruin::open_instance, 0.045},
+        {&Ruin::ruin_node, 0.03},
+        {&Ruin::relocate_instance, 0.007},
+        {&Ruin::swap_nodes, 0.01},
+        {&Ruin::move_node, 0.02},
+        {&Ruin::clear_links, std::min(0.5, 2 * congestion_)},
+        {&Ruin::ruin_related, 1}};
     begin();
     double draw = random_->uniform();
-    for (const auto& [apply, share] : kOperators) {
+    for (const auto& [apply, share] : operators) {
         if ((draw -= share) >= 0) continue;
         (this->*apply)();
         break;
@@ -45,6 +74,14 @@ const Damage& Ruin::empty_queue(const Queue& queue, Site site) {
     damage_.focus = site.node;
     damage_.closed = site;
     take_all(queue);
+    return damage_;
+}
+
+const Damage& Ruin::move_to_best_host(int node) {
+    begin();
+    damage_.focus = node;
+    const std::vector<int>& hosts = resiting_.best_hosts(node, region_->has_node, 1);
+    if (!hosts.empty()) exchange(node, hosts.front());
     return damage_;
 }
 
@@ -63,17 +100,17 @@ bool Ruin::take_all(const Queue& queue) {
 
 // A host that the chain uses or could well use.
 int Ruin::near_host(int chain) {
-    const auto& shortlist = atlas_->shortlist(chain);
+    const auto& shortlist = shortlists_->of(chain);
     if (!shortlist.empty()) return random_->pick_early(shortlist);
-    if (damage_.focus == kNone) return random_->pick(state_->problem().hosts);
-    return random_->pick_early(atlas_->neighbours(damage_.focus));
+    if (damage_.focus == kNone) return random_->pick(shortlists_->pool());
+    return random_->pick_early(shortlists_->neighbours(damage_.focus));
 }
 
 // Take chains that hold what this one could use, or that could use what it holds.
 void Ruin::take_related(int chain, int wanted) {
     const int goal = move_->size() + wanted;
     for (int tries = 3 * wanted; tries > 0 && move_->size() < goal; --tries) {
-        const auto& passers = atlas_->passers(damage_.focus);
+        const auto& passers = shortlists_->passers(damage_.focus);
         if (!passers.empty() && random_->chance(0.3)) {
             take(random_->pick(passers));
             continue;
@@ -89,7 +126,8 @@ void Ruin::take_related(int chain, int wanted) {
 
 void Ruin::take_rejected(int wanted) {
     if (wanted == 0) return;
-    const auto &passers = atlas_->passers(damage_.focus), &unanchored = atlas_->unanchored();
+    const auto &passers = shortlists_->passers(damage_.focus),
+               &unanchored = shortlists_->unanchored();
     const int near = count(passers) + count(unanchored);
     for (int tries = 4 * wanted; tries > 0 && wanted > 0 && near > 0; --tries) {
         const int draw = random_->below(near);
@@ -147,7 +185,7 @@ void Ruin::ruin_node() {
         return;
     if (random_->chance(0.6)) damage_.closed = {damage_.focus, kAnyFunction};
     if (random_->chance(0.3))
-        damage_.sponsored = {random_->pick_early(atlas_->neighbours(damage_.focus)), kNone};
+        damage_.sponsored = {random_->pick_early(shortlists_->neighbours(damage_.focus)), kNone};
     take_related(move_->entry(0).chain, random_->below(5));
 }
 
@@ -158,7 +196,7 @@ void Ruin::open_instance() {
     if (!region_->has_node[damage_.focus]) return;
     damage_.sponsored = {damage_.focus, random_->chance(0.3) ? kAnyFunction : function};
     take(chain);
-    const auto& passers = atlas_->passers(damage_.focus);
+    const auto& passers = shortlists_->passers(damage_.focus);
     for (int left = random_->below(8); left > 0 && !passers.empty(); --left)
         take(random_->pick(passers));
     take_related(chain, random_->below(8));
@@ -198,12 +236,59 @@ void Ruin::swap_nodes() {
     Instance instance{};
     if (!draw_instance(instance, 1)) return;
     const int one = damage_.focus;
-    const int other = random_->chance(0.7) ? random_->pick_early(atlas_->neighbours(one))
-                                           : random_->pick(state_->problem().hosts);
+    const int other = random_->chance(0.7) ? random_->pick_early(shortlists_->neighbours(one))
+                                           : random_->pick(shortlists_->pool());
     const int members =
         count(state_->hypervisor(one).members) + count(state_->hypervisor(other).members);
     if (one == other || !region_->has_node[other] || !random_->chance(kAffordableChains / members))
         return;
+    exchange(one, other);
+}
+
+void Ruin::move_node() {
+    Instance instance{};
+    if (!draw_instance(instance, 1)) return;
+    const int members = count(state_->hypervisor(damage_.focus).members);
+    if (!random_->chance(kAffordableChains / members)) return;
+    const std::vector<int>& hosts =
+        resiting_.best_hosts(damage_.focus, region_->has_node, kHostsToMoveTo);
+    if (!hosts.empty()) exchange(damage_.focus, random_->pick_early(hosts));
+}
+
+// Take chains off the links that are too full for one chain's best way through a host.
+void Ruin::clear_links() {
+    const Problem& problem = state_->problem();
+    int index = random_->pick(region_->chains);
+    if (state_->embedding(index).accepted()) index = random_->pick(region_->chains);
+    const Chain& chain = problem.chains[index];
+    const int host = damage_.focus = near_host(index), metric = random_->below(kMetrics);
+    take(damage_.favourite = index);
+    std::vector<int> full;
+    const auto note_full_arcs = [&](int from, int to, double bandwidth) {
+        for (int arc;
+             from != kNone && to != kNone && (arc = atlas_->last_arc(metric, from, to)) != kNone;
+             to = problem.arcs[arc].tail) {
+            lacking_[arc] = bandwidth - state_->free_capacity(arc);
+            full.push_back(arc);
+        }
+    };
+    note_full_arcs(chain.source, host, chain.bandwidths.front());
+    note_full_arcs(host, chain.destination, chain.bandwidths.back());
+    const auto lacks = [this](int arc) { return lacking_[arc] > 0; };
+    for (int draws = kDrawsForCrossers; draws > 0 && std::any_of(full.begin(), full.end(), lacks);
+         --draws) {
+        const int other = random_->pick(region_->chains);
+        const Routes& routes = state_->embedding(other).routes;
+        if (std::none_of(routes.arcs.begin(), routes.arcs.end(), lacks)) continue;
+        routes.for_each_load(problem.chains[other], [this](int arc, double load) {
+            if (lacking_[arc] > 0) lacking_[arc] -= load;
+        });
+        take(other);
+    }
+    for (int arc : full) lacking_[arc] = 0;
+}
+
+void Ruin::exchange(int one, int other) {
     if (!take_all(state_->hypervisor(one)) || !take_all(state_->hypervisor(other))) return;
     for (const auto& [from, to] : {std::pair{one, other}, std::pair{other, one}}) {
         for (int function = 0; function < count(state_->problem().functions); ++function) {

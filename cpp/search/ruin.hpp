@@ -5,6 +5,8 @@
 
 #include "move.hpp"
 #include "placer.hpp"
+#include "resiting.hpp"
+#include "shortlists.hpp"
 
 namespace sfcplan {
 
@@ -30,15 +32,21 @@ struct Damage {
     Site closed;
     Site sponsored;
     std::vector<Relocation> relocations;
+    int favourite = kNone;  // a chain for which room was made, and that goes back first
 };
 
 class Ruin {
   public:
-    Ruin(const State& state, const Atlas& atlas, const Region& region, Move& move, Random& random)
-        : state_(&state), atlas_(&atlas), region_(&region), move_(&move), random_(&random) {}
+    Ruin(const State& state, const Atlas& atlas, const Shortlists& shortlists, const Region& region,
+         Move& move, Random& random);
+
+    // From 0 to 1: how much of the revenue is the worth of scarce links.
+    double congestion() const { return congestion_; }
 
     const Damage& at_random();
     const Damage& empty_queue(const Queue& queue, Site site);
+    // Move all that a node runs to the idle host that suits its chains best.
+    const Damage& move_to_best_host(int node);
 
   private:
     struct Instance {
@@ -60,14 +68,21 @@ class Ruin {
     void open_instance();
     void relocate_instance();
     void swap_nodes();
+    void move_node();
+    void clear_links();
+    void exchange(int one, int other);
     void plan_relocation(int function, Stop from, int to);
 
     const State* state_;
     const Atlas* atlas_;
+    const Shortlists* shortlists_;
     const Region* region_;
     Move* move_;
     Random* random_;
     Damage damage_;
+    double congestion_ = 0;
+    Resiting resiting_;
+    std::vector<double> lacking_;  // by arc; zero between calls
 };
 
 }  // namespace sfcplan

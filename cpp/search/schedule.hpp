@@ -20,11 +20,20 @@ class Schedule {
         unit_ = total / count(problem.chains);
     }
 
+    double typical_cost() const { return unit_; }
+
     // Draw other settings, since no one of them suits every scenario.
     void vary(Random& random) {
         heat_ = std::exp(3 * random.uniform() - 0.5);
         true_from_ = random.chance(0.5) ? 0.15 + 0.6 * random.uniform() : kLatest;
         pace_ = std::exp(2 * random.uniform() - 1);
+    }
+
+    // Little heat, and costs that soon become the true ones again.
+    void shake(Random& random) {
+        heat_ = 0.2 * std::exp(2 * random.uniform() - 1);
+        true_from_ = 0.2 + 0.4 * random.uniform();
+        pace_ = std::exp(2 * random.uniform() - 1) / 2;
     }
 
     // True costs throughout, and too little heat to leave a good plan far behind.
@@ -44,11 +53,11 @@ class Schedule {
         blend.instance_fixed = 1 - fading * (1 - 0.5 * std::pow(done, 2.3 * pace_));
         blend.node_fixed = 1 - fading * std::max(0.0, 1 - 1.3 * std::pow(done, 1.1 * pace_));
         blend.instance_concavity = fading * (0.02 + 0.36 * done);
-        blend.node_concavity = fading * 0.55 * ramp(0, 0.2);
-        blend.subsidy = fading * (0.2 - 0.17 * done);
+        blend.node_concavity = fading * 0.7 * ramp(0, 0.2);
+        blend.subsidy = fading * (0.16 - 0.136 * done);
         blend.reserve = 1;
         blend.scarcity = fading * 0.45 * (1 - 0.5 * done);
-        const double hot = 0.19, cold = 0.04, quench = 1 - 0.95 * ramp(0.9, 1);
+        const double hot = 0.19, cold = 0.05, quench = 1 - 0.95 * ramp(0.9, 1);
         return {blend, heat_ * unit_ * hot * std::pow(cold / hot, done) * quench};
     }
 

@@ -8,72 +8,161 @@
 namespace sfcplan {
 namespace {
 
-constexpr double kBoundShareOfTime = 0.1;
-constexpr int kBoundRounds = 200;
 constexpr int kMostChainsToBuildTwice = 2000;
+constexpr double kRelaxingShare = 0.09, kBranchingShare = 0.1;  // of the time, at most
+constexpr double kLeastRelaxingRounds = 20, kMostRelaxingRounds = 2000;
+constexpr double kMostUntimedBranchingRounds = 1000;
+constexpr double kLeastBoundingEffort = 1e8, kEffortOfStep = 3000;  // in arcs looked at
+constexpr int kMostPolishes = 4;
+constexpr double kWorthAnotherPolish = 0.02;  // as a share of the gain
 
-// The greedy plan. Returns the seconds that one polish takes.
-double construct(const Problem& problem, const Settings& settings, Incumbent& best,
-                 Control& control) {
-    const Atlas atlas(problem, Prices(problem), settings.threads, control);
-    if (!atlas.complete()) return 0;
-    double polishing = 0;
-    // Chains pay for their shares, which starts the instances that no one chain would pay for.
-    // A small charge for starting one packs them tighter, but may strand later chains.
-    for (const bool charges_for_starting : {false, true}) {
-        Blend blend;
-        blend.instance_fixed = charges_for_starting ? 0.03 : 0;
-        blend.subsidy = charges_for_starting ? 1 : 0;
-        blend.node_fixed = 0;
-        blend.reserve = 1;
-        Worker worker(running_state(problem), atlas, settings.seed);
-        for (int pass = 0; pass < 2; ++pass) {  // polishing frees room for a second pass
-            worker.set_climate({blend, 0});
-            worker.construct(control);
-            const double started = control.elapsed();
-            worker.polish(control);
-            polishing = control.elapsed() - started;
-            best.offer(worker.state, control);
-        }
-        if (count(worker.region.chains) > kMostChainsToBuildTwice) break;
+// False if time ran out.
+bool estimate_reserves(Problem& problem, const Atlas& atlas, int threads, const Control& control) {
+    const double effort =
+        atlas.effort_of_row() * count(problem.end_points()) / count(problem.chains);
+    return for_each_item(count(problem.chains), effort, threads, control, [&](int index, int) {
+        Chain& chain = problem.chains[index];
+        chain.reserve =
+            problem.reserve_of(chain, atlas.leg(chain.source, chain.destination).delay[kFastest]);
+    });
+}
+
+class Search {
+  public:
+    Search(const Problem& problem, const Settings& settings, Control& control)
+        : problem_(problem),
+          settings_(settings),
+          control_(control),
+          scrutiny_(problem.chains.size()) {
+        best_.offer(running_state(problem), control);
     }
-    return polishing;
-}
 
-void improve(const Problem& problem, const Settings& settings, double polish_seconds,
-             Incumbent& best, Control& control) {
-    const double bound_seconds =
-        settings.iterations ? kInfinity : kBoundShareOfTime * control.seconds();
-    Relaxed relaxed = Region(problem).chains.size() < problem.chains.size()
-                          ? Relaxed{kInfinity, Prices(problem)}
-                          // a bound would ignore that chains are pinned
-                          : relax(problem, kBoundRounds, bound_seconds, settings.threads, control);
-    control.tighten(relaxed.bound);
-    if (best.reaches(control.bound)) return;
-    const Atlas atlas(problem, std::move(relaxed.prices), settings.threads, control);
-    if (!atlas.complete()) return;
-    const double seconds =
-        std::max(0.0, control.seconds() - control.elapsed() - 1.5 * polish_seconds);
-    Annealing(problem, atlas, settings.threads, settings.seed, best, control)
-        .run(seconds, settings.iterations);
-    Worker worker(rebuilt(problem, best.embeddings), atlas, settings.seed);
-    worker.polish(control);
-    best.offer(worker.state, control);
-}
+    // The greedy plan.
+    void construct(const Atlas& atlas) {
+        // Chains pay for their shares, which starts the instances that no one chain would pay for.
+        // A small charge for starting one packs them tighter, but may strand later chains.
+        for (const bool charges_for_starting : {false, true}) {
+            Blend blend;
+            blend.instance_fixed = charges_for_starting ? 0.03 : 0;
+            blend.subsidy = charges_for_starting ? 1 : 0;
+            blend.node_fixed = 0;
+            blend.reserve = 1;
+            Worker worker(running_state(problem_), atlas, settings_.seed, control_);
+            worker.set_climate({blend, 0});
+            worker.construct(Effort::kEverywhere);
+            polish(worker, Effort::kCandidates);
+            worker.set_climate({blend, 0});  // polishing has freed room for a second pass
+            worker.construct(Effort::kCandidates);
+            if (count(worker.region.chains) > kMostChainsToBuildTwice)
+                return polish(worker, Effort::kPersistent);
+            polish(worker, Effort::kCandidates);
+        }
+        polish_best(atlas);
+    }
+
+    void improve(const Atlas& unpriced) {
+        const double seconds = control_.seconds() - control_.elapsed();
+        // A bound would ignore that chains are pinned.
+        std::optional<Bound> bound;
+        if (Region(problem_).chains.size() == problem_.chains.size()) {
+            bound.emplace(problem_, settings_.threads, control_);
+            bound->relax(length_of_relaxing(*bound, seconds));
+        }
+        if (is_over()) return;
+        std::optional<Atlas> priced;
+        const Atlas& atlas = bound ? priced.emplace(problem_, bound->prices()) : unpriced;
+        const Pools pools(
+            problem_, atlas,
+            bound ? bound->openness() : std::vector<double>(problem_.nodes.size(), 1));
+        Annealing annealing(problem_, atlas, pools, settings_.threads, settings_.seed, best_,
+                            control_);
+        annealing.begin(length_of_annealing());
+        if (bound && !is_over())
+            bound->branch(length_of_branching(*bound, seconds), best_.enough());
+        annealing.finish(length_of_annealing());
+        polish_best(atlas);
+    }
+
+    Outcome outcome() const { return {best_.embeddings, scrutiny_}; }
+
+  private:
+    bool is_over() const { return control_.expired() || best_.reaches(control_.bound); }
+
+    Length length_of_relaxing(const Bound& bound, double seconds) const {
+        if (!settings_.iterations) return {kMostRelaxingRounds, kRelaxingShare * seconds};
+        return {std::clamp(untimed_rounds(bound), kLeastRelaxingRounds, kMostRelaxingRounds)};
+    }
+
+    Length length_of_branching(const Bound& bound, double seconds) const {
+        if (!settings_.iterations) return {kInfinity, kBranchingShare * seconds};
+        return {std::min(untimed_rounds(bound) - kMostRelaxingRounds, kMostUntimedBranchingRounds)};
+    }
+
+    // How many rounds the bound may take where no clock steers.
+    double untimed_rounds(const Bound& bound) const {
+        return (kLeastBoundingEffort + kEffortOfStep * static_cast<double>(*settings_.iterations)) /
+               bound.effort();
+    }
+
+    Length length_of_annealing() const {
+        if (settings_.iterations) return {static_cast<double>(*settings_.iterations)};
+        const double left = control_.seconds() - control_.elapsed() - 1.2 * polish_seconds_;
+        return {kInfinity, std::max(0.0, left)};
+    }
+
+    // Until it stops paying, and with a look everywhere for each rejected chain.
+    void polish_best(const Atlas& atlas) {
+        Worker worker(rebuilt(problem_, best_.embeddings), atlas, settings_.seed, control_);
+        for (int left = kMostPolishes; left > 0; --left) {
+            const double before = worker.state.score();
+            polish(worker, Effort::kPersistent);
+            if (worker.state.score() - before <=
+                kWorthAnotherPolish * std::abs(worker.state.gain()))
+                break;
+        }
+    }
+
+    void polish(Worker& worker, Effort for_rejected) {
+        const double started = control_.elapsed();
+        worker.polish(for_rejected);
+        polish_seconds_ = control_.elapsed() - started;
+        best_.offer(worker.state, control_);
+        // What was found in a plan that time has left unfinished and worse says nothing of the
+        // best.
+        const bool is_best = worker.state.score() >= best_.score - 1e-9 * problem_.bonus;
+        for (int chain = 0; chain < count(scrutiny_); ++chain) {
+            const bool is_first = scrutiny_[chain] == Scrutiny::kUntried && !control_.expired();
+            const bool is_cut_short =
+                worker.scrutiny[chain] == Scrutiny::kGaveUp && control_.expired();
+            if ((is_best || is_first) && !is_cut_short &&
+                worker.scrutiny[chain] != Scrutiny::kUntried)
+                scrutiny_[chain] = worker.scrutiny[chain];
+        }
+    }
+
+    const Problem& problem_;
+    const Settings& settings_;
+    Control& control_;
+    Incumbent best_;
+    std::vector<Scrutiny> scrutiny_;
+    double polish_seconds_ = 0;
+};
 
 }  // namespace
 
-std::vector<Embedding> search(const Problem& problem, const Settings& settings, Control& control) {
-    Incumbent best;
-    best.offer(running_state(problem), control);
-    if (Region(problem).chains.empty()) return best.embeddings;
-    if (problem.hosts.empty()) {
-        control.tighten(0);
-        return best.embeddings;
+Outcome search(Problem problem, const Settings& settings, Control& control) {
+    if (problem.hosts.empty() || Region(problem).chains.empty()) {
+        if (problem.hosts.empty()) control.tighten(0);
+        return {running_state(problem).embeddings(),
+                std::vector(problem.chains.size(), Scrutiny::kLookedEverywhere)};
     }
-    const double polish_seconds = construct(problem, settings, best, control);
-    if (!settings.construct_only) improve(problem, settings, polish_seconds, best, control);
-    return best.embeddings;
+    const Atlas atlas(problem, Prices(problem));
+    const bool ready = estimate_reserves(problem, atlas, settings.threads, control);
+    Search search(problem, settings, control);
+    if (ready) search.construct(atlas);
+    control.end_by(settings.seconds);
+    if (!settings.construct_only && !control.expired()) search.improve(atlas);
+    return search.outcome();
 }
 
 }  // namespace sfcplan

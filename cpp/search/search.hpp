@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "control.hpp"
+#include "worker.hpp"
 
 namespace sfcplan {
 
@@ -13,9 +13,17 @@ struct Settings {
     int threads = 1;
     std::optional<std::int64_t> iterations;  // for each thread; the clock then steers nothing
     bool construct_only = false;
+    // When to stop improving, on the control's clock. Only the control's own limit cuts the first
+    // plan short.
+    double seconds = kInfinity;
 };
 
-// An embedding for each chain. The bound and the progress go to the control.
-std::vector<Embedding> search(const Problem& problem, const Settings& settings, Control& control);
+struct Outcome {
+    std::vector<Embedding> embeddings;  // by chain
+    std::vector<Scrutiny> scrutiny;     // by chain
+};
+
+// The bound and the progress go to the control.
+Outcome search(Problem problem, const Settings& settings, Control& control);
 
 }  // namespace sfcplan

@@ -105,6 +105,12 @@ void State::set_load(Queue& queue, const Pass& pass, double load) {
 void State::switch_queue(const Pass& pass, double direction) {
     if (pass.function == kNone) {
         gain_ -= direction * problem_->nodes[pass.node].cost;
+        if (direction > 0) {
+            open_nodes_.push_back(pass.node);
+        } else {
+            *std::find(open_nodes_.begin(), open_nodes_.end(), pass.node) = open_nodes_.back();
+            open_nodes_.pop_back();
+        }
         return;
     }
     const Function& function = problem_->functions[pass.function];
@@ -124,6 +130,7 @@ void State::book(int index, const Embedding& embedding, double direction) {
     });
     gain_ += direction * earned;
     move_costs_ += direction * problem_->cost_of_move(chain, embedding);
+    moved_ += static_cast<int>(direction) * problem_->moves(chain, embedding);
     missing_priority_ -= static_cast<int>(direction) * chain.priority();
 }
 

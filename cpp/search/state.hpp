@@ -55,6 +55,10 @@ class State {
     const Queue& hypervisor(int node) const { return hypervisors_[node]; }
     // A slot that is not running, after skipping some.
     int idle_slot(int node, int function, int skip) const;
+    // The nodes that run an instance, in no order.
+    const std::vector<int>& open_nodes() const { return open_nodes_; }
+    // Whether one more instance is allowed on the node, and fits.
+    bool could_start(int node, int function) const;
     const Resources& free_room(int node) const { return free_room_[node]; }
     double free_capacity(int arc) const { return free_capacity_[arc]; }
     double instances_left(int function) const { return instances_left_[function]; }
@@ -63,9 +67,12 @@ class State {
     double gain() const { return gain_; }
     // Whether every required or running chain is served.
     bool complete() const { return missing_priority_ == 0; }
+    // How many running chains are served in another way than before.
+    int moved() const { return moved_; }
     double score() const { return gain_ - move_costs_ - missing_priority_ * problem_->bonus; }
 
-    // Check every limit but those of links, for this chain and for all that it would slow.
+    // Check every limit but those of links, for this chain and for all that it would slow. The
+    // stops may be those of its first steps only.
     Verdict check(int chain, const std::vector<Stop>& stops) const;
     // The same with the links, for an embedding that is already routed.
     bool takes(int chain, const Embedding& embedding) const;
@@ -98,6 +105,7 @@ class State {
     std::vector<Embedding> embeddings_;
     std::vector<std::vector<Queue>> instances_;
     std::vector<Queue> hypervisors_;
+    std::vector<int> open_nodes_;
     std::vector<Resources> free_room_;
     std::vector<double> free_capacity_;
     std::vector<double> instances_left_;
@@ -105,6 +113,7 @@ class State {
     mutable std::vector<double> added_;  // by chain: scratch for check(), zero between calls
     double gain_ = 0;
     double move_costs_ = 0;
+    int moved_ = 0;
     int missing_priority_ = 0;
     bool rationed_ = false;
 };

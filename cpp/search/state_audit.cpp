@@ -94,6 +94,7 @@ void State::audit() const {
             used[node][resource] += problem.functions[function].needs[resource];
         }
     }
+    expect(open_nodes_.size() == totals.node_load.size(), "the open nodes");
     for (const auto& [node, load] : totals.node_load) {
         expect_near(hypervisors_[node].load, load, load, "a hypervisor's load");
         for (int resource = 0; resource < kResources; ++resource) {

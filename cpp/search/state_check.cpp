@@ -56,6 +56,14 @@ Verdict State::check(int index, const std::vector<Stop>& stops) const {
     return verdict;
 }
 
+bool State::could_start(int node, int index) const {
+    const Function& function = problem_->functions[index];
+    for (int resource = 0; resource < kResources; ++resource) {
+        if (function.needs[resource] > free_room_[node][resource]) return false;
+    }
+    return function.allowed[node] && instances_left_[index] >= 1;
+}
+
 bool State::takes(int index, const Embedding& embedding) const {
     const Verdict verdict = check(index, embedding.stops);
     bool fits =

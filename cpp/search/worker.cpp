@@ -5,34 +5,54 @@
 namespace sfcplan {
 namespace {
 
-constexpr double kNoise = 0.2;  // on the choice of instance, as a share of its cost
-constexpr int kLeastBreadth = 4, kMostBreadth = 11;
+constexpr double kNoise = 0.15;  // on the choice of instance, as a share of its cost
+constexpr int kLeastBreadth = 5, kMostBreadth = 10, kMostOpenBreadth = 7;
 constexpr double kOptimismChance = 0.5;  // of placing as if fixed costs were lower than they are
-constexpr double kThoroughChance = 0.02;
 constexpr double kLargestFirstChance = 0.7, kTightestFirstChance = 0.15;
-constexpr double kLeeway = 1.1;  // the guide may overstate a cost by this factor
+constexpr double kVentureChance = 0.15;  // times the share of the chains that are rejected
+// Of looking everywhere for a chain that its candidates fail. It is higher where links are scarce.
+constexpr double kEverywhereChance = 0.002;
+constexpr double kRecallChance = 0.3;  // that a chain's last nodes are among its candidates
+constexpr double kLeeway = 1.1;        // the guide may overstate a cost by this factor
 
 }  // namespace
 
-Worker::Worker(State start, const Atlas& atlas, std::uint64_t seed)
+Worker::Worker(State start, const Atlas& atlas, std::uint64_t seed, const Control& control)
     : state(std::move(start)),
       region(state.problem()),
       random(seed),
-      best(state.embeddings()),
-      best_score(state.score()),
-      best_gain(state.gain()),
+      scrutiny(state.problem().chains.size(), Scrutiny::kUntried),
       problem_(&state.problem()),
       atlas_(&atlas),
+      control_(&control),
+      shortlists_(*problem_, atlas, problem_->hosts),
       objective_(*problem_, atlas.prices()),
-      inserter_(state, atlas, random),
+      inserter_(state, atlas, shortlists_, random, control),
       move_(state, objective_),
-      ruin_(state, atlas, region, move_, random),
+      ruin_(state, atlas, shortlists_, region, move_, random),
       differs_(problem_->chains.size()) {
     inserter_.steering().region = &region.has_node;
-    for (const Chain& chain : problem_->chains) {
-        const double thinnest = *std::min_element(chain.bandwidths.begin(), chain.bandwidths.end());
-        least_link_cost_.push_back(thinnest * atlas.leg(chain.source, chain.destination).price[0]);
-    }
+    restart_from(state);
+}
+
+bool Worker::use_pool(std::vector<int> pool) {
+    shortlists_ = Shortlists(*problem_, *atlas_, std::move(pool));
+    return shortlists_.index(*control_);
+}
+
+double Worker::least_link_cost(int index) const {
+    const Chain& chain = problem_->chains[index];
+    return *std::min_element(chain.bandwidths.begin(), chain.bandwidths.end()) *
+           objective_.least_link_price(atlas_->leg(chain.source, chain.destination));
+}
+
+// About the most that serving the chain could add.
+double Worker::hope_of(int chain) const {
+    const Blend& blend = objective_.blend;
+    const double least_share = 1 - blend.instance_fixed - blend.instance_concavity;
+    const double cost =
+        0.97 * least_link_cost(chain) + least_share * objective_.running_cost(chain);
+    return std::max(0.0, objective_.worth(chain) - cost);
 }
 
 void Worker::set_climate(const Climate& climate) {
@@ -45,6 +65,7 @@ void Worker::restart_from(const State& start) {
     best = state.embeddings();
     best_score = state.score();
     best_gain = state.gain();
+    best_complete = state.complete();
     forget_changes();
 }
 
@@ -52,6 +73,7 @@ void Worker::note_if_best() {
     if (state.score() <= best_score) return;
     best_score = state.score();
     best_gain = state.gain();
+    best_complete = state.complete();
     for (int chain : differing_) best[chain] = state.embedding(chain);
     forget_changes();
 }
@@ -65,6 +87,7 @@ void Worker::step() {
     Steering& steering = inserter_.steering();
     steering.noise = kNoise * (0.01 + random.uniform());
     steering.breadth = kLeastBreadth + random.below(kMostBreadth - kLeastBreadth + 1);
+    steering.open_breadth = 1 + random.below(kMostOpenBreadth);
     Blend& guide = inserter_.guide.blend = objective_.blend;
     if (random.chance(kOptimismChance)) {
         const double optimism = random.uniform();
@@ -72,22 +95,25 @@ void Worker::step() {
         guide.node_fixed *= optimism;
     }
     const double threshold = -temperature_ * random.exponential();
-    settle(recreate(ruin_.at_random(), threshold, random.chance(kThoroughChance)));
+    if (random.chance(kVentureChance)) {
+        const int chain = random.pick(region.chains);
+        if (!state.embedding(chain).accepted()) {
+            settle(venture(chain, threshold));
+            return;
+        }
+    }
+    const bool everywhere =
+        random.chance(kEverywhereChance + 2 * ruin_.congestion() * ruin_.congestion());
+    settle(recreate(ruin_.at_random(), threshold,
+                    everywhere ? Effort::kEverywhere : Effort::kCandidates));
 }
 
 // Put the move's chains back. Gives up once the threshold is out of reach.
-bool Worker::recreate(const Damage& damage, double threshold, bool thorough) {
+bool Worker::recreate(const Damage& damage, double threshold, Effort effort) {
     Steering& steering = inserter_.steering();
     steering.closed = damage.closed;
     steering.sponsored = damage.sponsored;
-    order_entries();
-    const Blend& blend = objective_.blend;
-    const double least_share = 1 - blend.instance_fixed - blend.instance_concavity;
-    const auto hope_of = [&](int chain) {
-        const double cost =
-            0.97 * least_link_cost_[chain] + least_share * objective_.running_cost(chain);
-        return std::max(0.0, objective_.worth(chain) - cost);
-    };
+    order_entries(damage.favourite);
     double hope = 0;
     for (const auto& [rank, at] : order_) hope += hope_of(move_.entry(at).chain);
     if (!damage.relocations.empty()) {
@@ -102,13 +128,13 @@ bool Worker::recreate(const Damage& damage, double threshold, bool thorough) {
         hope -= hope_of(entry.chain);
         const bool stays_near = entry.before.accepted() && random.chance(0.5);
         int anchor = stays_near ? random.pick(entry.before.stops).node : damage.focus;
-        if (random.chance(0.2)) anchor = random.pick(problem_->hosts);
-        insert(entry.chain, anchor, thorough);
+        if (random.chance(0.2)) anchor = random.pick(shortlists_.pool());
+        insert(entry, anchor, effort);
     }
     return move_.improvement() >= threshold;
 }
 
-void Worker::order_entries() {
+void Worker::order_entries(int favourite) {
     const double draw = random.uniform();
     const bool newcomers_last = random.chance(0.5);
     order_.clear();
@@ -121,8 +147,8 @@ void Worker::order_entries() {
         } else if (draw < kLargestFirstChance + kTightestFirstChance) {
             rank = (1 + rank) * chain.budget;
         }
-        rank = rank / (1 + rank) - 2 * chain.priority() +
-               (newcomers_last && !move_.entry(at).before.accepted());
+        const bool waits = newcomers_last && !move_.entry(at).before.accepted();
+        rank = (index == favourite ? 0 : rank / (1 + rank) + waits) - 2 * chain.priority();
         order_.emplace_back(rank, at);
     }
     std::sort(order_.begin(), order_.end());
@@ -144,10 +170,16 @@ bool Worker::relocate(const Move::Entry& entry, const Damage& damage) {
     return true;
 }
 
-void Worker::insert(int chain, int anchor, bool thorough) {
+void Worker::insert(const Move::Entry& entry, int anchor, Effort effort, bool skips_candidates) {
+    const int chain = entry.chain;
     const double worth = objective_.worth(chain);
-    const double most = worth * kLeeway;
-    const double expected = inserter_.embed(chain, anchor, most, thorough, trial_);
+    const bool recalls = random.chance(kRecallChance) || inserter_.steering().noise == 0;
+    const Attempt attempt{chain, anchor, worth * kLeeway, effort,
+                          recalls ? &entry.before.stops : nullptr};
+    const double expected = skips_candidates ? inserter_.embed_anywhere(attempt, trial_)
+                                             : inserter_.embed(attempt, trial_);
+    if (effort != Effort::kCandidates)
+        scrutiny[chain] = inserter_.gave_up() ? Scrutiny::kGaveUp : Scrutiny::kLookedEverywhere;
     if (embed_at_home(chain) && (expected == kInfinity || move_.net_worth(chain, at_home_) >=
                                                               move_.net_worth(chain, trial_))) {
         return move_.put(chain, at_home_);
@@ -183,6 +215,7 @@ bool Worker::embed_at_home(int index) {
 }
 
 bool Worker::settle(bool keep) {
+    keep = keep && state.moved() <= most_moves;
     if (keep) {
         for (int at = 0; at < move_.size(); ++at) {
             const int chain = move_.entry(at).chain;
@@ -197,53 +230,6 @@ bool Worker::settle(bool keep) {
     state.audit();
 #endif
     return keep;
-}
-
-void Worker::construct(const Control& control) {
-    std::vector<std::pair<double, int>> order;
-    for (int chain : region.chains) {
-        if (state.embedding(chain).accepted()) continue;
-        const double margin = objective_.worth(chain) - least_link_cost_[chain];
-        const double size = objective_.running_cost(chain) > 0
-                                ? objective_.running_cost(chain)
-                                : problem_->chains[chain].steps[0].rate;
-        order.emplace_back(-margin / size, chain);
-    }
-    std::sort(order.begin(), order.end());
-    inserter_.steering() = {{}, {}, 0, 12, &region.has_node};
-    int anchor = problem_->hosts.front();
-    for (const auto& [rank, chain] : order) {
-        if (control.expired()) return;
-        move_.take(chain);
-        insert(chain, anchor, true);
-        if (state.embedding(chain).accepted()) anchor = state.embedding(chain).stops.back().node;
-        settle(true);
-    }
-}
-
-void Worker::polish_queue(const Queue& queue, Site site) {
-    if (queue.running()) settle(recreate(ruin_.empty_queue(queue, site), 1e-9, false));
-}
-
-void Worker::polish(const Control& control) {
-    set_climate({});
-    inserter_.steering().noise = 0;
-    for (int node : problem_->hosts) {
-        for (int function = 0; function < count(problem_->functions); ++function) {
-            for (int slot = 0; slot < count(state.instances(node, function)); ++slot) {
-                if (control.expired()) return;
-                polish_queue(state.instance(node, function, slot), {node, function});
-            }
-        }
-        polish_queue(state.hypervisor(node), {node, kAnyFunction});
-    }
-    for (int chain : region.chains) {
-        if (control.expired()) return;
-        const auto& stops = state.embedding(chain).stops;
-        const int focus = stops.empty() ? random.pick(problem_->hosts) : stops.front().node;
-        move_.take(chain);
-        settle(recreate({focus, {}, {}, {}}, 1e-9, true));
-    }
 }
 
 }  // namespace sfcplan

@@ -14,18 +14,29 @@ struct Climate {
     double temperature = 0;
 };
 
+// How far the search got with a chain that it does not serve.
+enum class Scrutiny : int {
+    kUntried,
+    kLookedEverywhere,
+    kGaveUp,  // the full search ran out of steps
+};
+
 class Worker {
   public:
-    Worker(State start, const Atlas& atlas, std::uint64_t seed);
+    Worker(State start, const Atlas& atlas, std::uint64_t seed, const Control& control);
     Worker(const Worker&) = delete;
 
     void set_climate(const Climate& climate);
+    // Prepare for step(), with new instances meant for these hosts. False if time ran out.
+    bool use_pool(std::vector<int> pool);
     // Ruin, recreate, and keep the result if the temperature allows.
     void step();
     // Offer every rejected chain a place, most promising first.
-    void construct(const Control& control);
+    void construct(Effort effort);
     // On true costs, try each chain, instance and node in turn, and keep what gains.
-    void polish(const Control& control);
+    void polish(Effort for_rejected);
+
+    const Shortlists& shortlists() const { return shortlists_; }
 
     // Remember the state if it is the best so far. Cheap when little has changed.
     void note_if_best();
@@ -40,18 +51,30 @@ class Worker {
     std::vector<Embedding> best;
     double best_score = -kInfinity;
     double best_gain = 0;
+    bool best_complete = false;
+    std::vector<Scrutiny> scrutiny;                    // by chain, from construct() and polish()
+    int most_moves = std::numeric_limits<int>::max();  // of running chains
 
   private:
-    bool recreate(const Damage& damage, double threshold, bool thorough);
-    void order_entries();
+    bool recreate(const Damage& damage, double threshold, Effort effort);
+    bool venture(int pioneer, double threshold);
+    void reinsert(int chain, int anchor, bool is_pioneer);
+    void list_followers(int pioneer);
+    void add_followers(const std::vector<int>& chains, int function);
+    double hope_of(int chain) const;
+    void order_entries(int favourite);
     bool relocate(const Move::Entry& entry, const Damage& damage);
-    void insert(int chain, int anchor, bool thorough);
+    void insert(const Move::Entry& entry, int anchor, Effort effort, bool skips_candidates = false);
     bool embed_at_home(int chain);
     bool settle(bool keep);
     void polish_queue(const Queue& queue, Site site);
+    void polish_chain(int chain, Effort for_rejected);
+    double least_link_cost(int chain) const;
 
     const Problem* problem_;
     const Atlas* atlas_;
+    const Control* control_;
+    Shortlists shortlists_;
     Objective objective_;
     double temperature_ = 0;
     Inserter inserter_;
@@ -59,8 +82,7 @@ class Worker {
     Ruin ruin_;
     Embedding trial_, at_home_;
     std::vector<std::pair<double, int>> order_;
-    std::vector<double> least_link_cost_;  // by chain
-    std::vector<char> differs_;            // by chain: from the best
+    std::vector<char> differs_;  // by chain: from the best
     std::vector<int> differing_;
 };
 

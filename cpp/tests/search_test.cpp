@@ -89,7 +89,7 @@ Problem random_problem(int seed, int nodes, int chains) {
 // Returns how many chains were accepted.
 int solve_and_check(const Problem& problem, int threads, int iterations) {
     Control control(kInfinity);
-    const auto embeddings = search(problem, {1, threads, iterations, false}, control);
+    const auto embeddings = search(problem, {1, threads, iterations, false}, control).embeddings;
     const State state = rebuilt(problem, embeddings);
     state.audit();
     for (int arc = 0; arc < count(problem.arcs); ++arc) {
@@ -108,7 +108,7 @@ int solve_and_check(const Problem& problem, int threads, int iterations) {
 void test_running_plans(int seed) {
     Problem problem = random_problem(seed, 5, 12);
     Control control(kInfinity);
-    const auto homes = search(problem, {1, 1, 50, false}, control);
+    const auto homes = search(problem, {1, 1, 50, false}, control).embeddings;
     for (int chain = 0; chain < count(homes); ++chain) {
         problem.chains[chain].home = homes[chain];
         problem.chains[chain].home_intact = problem.chains[chain].home_sound =
@@ -117,7 +117,7 @@ void test_running_plans(int seed) {
     }
     problem.index();
     Control again(kInfinity);
-    const auto embeddings = search(problem, {2, 1, 100, false}, again);
+    const auto embeddings = search(problem, {2, 1, 100, false}, again).embeddings;
     for (int chain = 0; chain < count(homes); ++chain) {
         require(!homes[chain].accepted() || embeddings[chain].accepted(),
                 "a running chain was dropped");
@@ -134,12 +134,15 @@ void test_running_plans(int seed) {
         online.release(admitted.back());
         admitted.pop_back();
     }
+    const double before = online.state().gain();
+    require(count(online.improve(2, 100, control)) <= 2, "too many chains moved");
+    require(online.state().gain() >= before - 1e-6, "improving lost gain");
 }
 
 void test_the_audit_notices_a_wrong_total() {
     Problem problem = random_problem(1, 4, 8);
     Control control(kInfinity);
-    const State state = rebuilt(problem, search(problem, {1, 1, 50, false}, control));
+    const State state = rebuilt(problem, search(problem, {1, 1, 50, false}, control).embeddings);
     for (Chain& chain : problem.chains) chain.budget *= 1.001;
     try {
         state.audit();

@@ -27,7 +27,7 @@ def plan_html(plan: Plan, scenario: Scenario | None) -> str:
     rows = {
         "Status": plan.status or "",
         "Gain": "" if plan.gain is None else format_money(plan.gain),
-        "Gap": "" if plan.gap is None else f"at most {plan.gap:.2%} below the best possible",
+        "Gap": plan.gap_in_words or "",
         "Accepted": f"{len(plan.chains):,} of {len(plan.chains) + len(plan.rejected):,} chains",
         "Running": f"{len(plan.instances):,} instances",
     }

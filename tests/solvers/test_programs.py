@@ -7,10 +7,10 @@ from sfcplan import Scenario
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs import flows
 from sfcplan.solvers.programs.admission import add_acceptance
-from sfcplan.solvers.programs.highs import Simplex, Stopped
+from sfcplan.solvers.programs.highs import Simplex
 from sfcplan.solvers.programs.linear import Program, weighted_sum
 from sfcplan.solvers.programs.paths import decompose
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import Run, Stopped
 
 
 @pytest.fixture

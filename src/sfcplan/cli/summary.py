@@ -44,11 +44,9 @@ def print_summary(scenario: Scenario, plan: Plan) -> None:
 def _print_headline(scenario: Scenario, plan: Plan, figures: Evaluation) -> None:
     made = f"{plan.solver.name}, {plan.solver.seconds:.1f} s"
     say(f"{scenario.name}: {plan.status} plan ({made})", "bold")
-    proof = ""
+    proof = f", {plan.gap_in_words}" if plan.gap_in_words else ""
     if plan.status == "optimal":
         proof = ", the best possible"
-    elif plan.gap is not None and plan.bound is not None:
-        proof = f", at most {plan.gap:.2%} below the best possible ({format_money(plan.bound)})"
     say(f"  Gain      {format_money(figures.gain)}{proof}", "bold green")
     say(
         f"            = revenue {format_money(figures.revenue)}"
@@ -61,6 +59,12 @@ def _print_headline(scenario: Scenario, plan: Plan, figures: Evaluation) -> None
         f"  Running   {len(plan.instances):,} instances"
         f" on {len(figures.loads.hypervisors):,} of {len(scenario.network.nodes):,} nodes"
     )
+    if untried := sum(chain.reason == "out-of-time" for chain in plan.rejected):
+        say(
+            f"  Untried   {untried:,} of {len(scenario.chains):,} chains, for lack of time;"
+            " a longer time limit would help",
+            "bold yellow",
+        )
 
 
 def _changes(changes: Changes) -> Iterator[list[str]]:

@@ -82,7 +82,9 @@ def describe(progress: "Progress") -> str:
     if progress.gain is not None:
         parts.append(f"gain {progress.gain:,.2f}")
         if progress.bound:
-            parts.append(f"gap {max(0, progress.bound - progress.gain) / abs(progress.bound):.1%}")
+            from sfcplan.model.gap import relative_gap
+
+            parts.append(f"gap {relative_gap(progress.gain, progress.bound):.1%}")
     return ", ".join(parts)
 
 

@@ -31,9 +31,20 @@ def with_figures(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> Plan
 
 
 def _explained(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> tuple[RejectedChain, ...]:
-    if not plan.rejected:
-        return ()
+    """Only the solver knows which chains it never tried, so that one reason is taken on trust."""
+    if all(chain.reason == "out-of-time" for chain in plan.rejected):
+        return tuple(map(_untried, plan.rejected))
     from sfcplan.evaluation.rejection import Rejections  # imports NumPy and SciPy
 
     rejections = Rejections(scenario, plan, evaluation)
-    return tuple(rejections.explain(scenario.chain_by_name[chain.name]) for chain in plan.rejected)
+    return tuple(
+        _untried(chain)
+        if chain.reason == "out-of-time"
+        else rejections.explain(scenario.chain_by_name[chain.name])
+        for chain in plan.rejected
+    )
+
+
+def _untried(chain: RejectedChain) -> RejectedChain:
+    detail = "The solver was stopped before it had tried this chain; a longer run may serve it."
+    return RejectedChain(name=chain.name, reason="out-of-time", detail=detail)

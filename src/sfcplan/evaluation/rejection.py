@@ -83,12 +83,14 @@ class Rejections:
         if detail := self._full_access_links(chain):
             return Obstacle("crowded-out", detail)
         lead = self._shortage(*next(iter(short.items()))) + ". " if short else ""
+        if not any(self._counts.values()):
+            lead = "No other chain is in its way. "
         return Obstacle(
             "crowded-out",
             f"{lead}Alone it would take about {format_time(delay_alone)} of its "
             f"{format_time(chain.max_delay)}, but the solver found no "
             f"{'' if chain.required else 'paying '}way to add its {format_rate(chain.rate)} "
-            "and keep every limit.",
+            "and keep every limit. That does not prove that there is none.",
         )
 
     def _shortage(self, function: str, rate: float) -> str:

@@ -13,13 +13,16 @@ from pydantic import Field, PrivateAttr
 
 from sfcplan.atomic import write_atomically
 from sfcplan.model.fields import Name
+from sfcplan.model.gap import describe_gap, relative_gap
 from sfcplan.model.record import Record
 from sfcplan.model.scenario import Scenario
 from sfcplan.model.tables import Row, plan_tables
 
 PLAN_FORMAT = 1
 Status = Literal["optimal", "feasible", "incomplete"]
-Reason = Literal["unreachable", "too-large", "too-slow", "unprofitable", "crowded-out"]
+Reason = Literal[
+    "unreachable", "too-large", "too-slow", "unprofitable", "crowded-out", "out-of-time"
+]
 
 
 class Instance(Record):
@@ -156,11 +159,21 @@ class Plan(Record):
 
     @property
     def gap(self) -> float | None:
-        """How far the gain may be below the best possible, as a share of the bound."""
-        if self.bound is None or self.gain is None:
+        """How far the gain may be below the best possible, as a share of the bound.
+
+        None for an incomplete plan, since the bound is on plans that serve every required chain.
+        """
+        if self.bound is None or self.gain is None or self.status == "incomplete":
             return None
-        scale = abs(self.bound) or abs(self.gain)
-        return max(0.0, self.bound - self.gain) / scale if scale else 0.0
+        return relative_gap(self.gain, self.bound)
+
+    @property
+    def gap_in_words(self) -> str | None:
+        """The gap as a phrase, which speaks of costs where no plan can gain anything."""
+        if self.gap is None or self.gain is None or self.bound is None:
+            return None
+        is_best = self.gap < 1e-9 or (self.status == "optimal" and self.gap < 1e-5)
+        return "the best possible" if is_best else describe_gap(self.gain, self.bound)
 
     def to_json(self) -> str:
         """The plan file's text, with one record a line so that plans compare well."""

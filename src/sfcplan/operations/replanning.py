@@ -58,20 +58,24 @@ def continued(
 ) -> Solution:
     from sfcplan.operations.running import Running  # imports NumPy
     from sfcplan.solvers.problem import Problem
-    from sfcplan.solvers.search import INTERRUPTED, choose_budget
-    from sfcplan.solvers.search.kernel import Kernel
+    from sfcplan.solvers.search.budget import choose_budget, default_time_limit
+    from sfcplan.solvers.search.kernel import INTERRUPTED, Kernel
 
     problem = Problem(scenario)
     running = Running(problem, plan)
-    pinned = len(running.sound) if move_cost is None else 0
+    pinned = running.sound if move_cost is None else set()
     if not construct_only:
-        choose_budget(run, iterations, len(scenario.chains) - pinned)
-    kernel = Kernel(problem, run, chains=running.kernel_chains(pin=pinned > 0), move_cost=move_cost)
+        chains = zip(scenario.chains, problem.requests, strict=True)
+        free = [request for chain, request in chains if chain.name not in pinned]
+        choose_budget(run, iterations, default_time_limit(problem, free))
+    kernel = Kernel(
+        problem, run, chains=running.kernel_chains(pin=bool(pinned)), move_cost=move_cost
+    )
     names = {key: name for name, key in running.keys.items()}
     solution = kernel.search(iterations=iterations, construct_only=construct_only, names=names)
     if kernel.ended_in_construction():
         solution = _with_every_repair_tried(scenario, plan, run, move_cost, solution)
-    note = None
+    note = solution.note
     if plan.chains and not running.chains:
         note = f"The scenario has none of the {len(plan.chains):,} running chains, so all stop."
     elif run.interrupted:
@@ -93,8 +97,12 @@ def _with_every_repair_tried(
     unhurried = Run(seed=run.seed, threads=run.threads)
     repaired = continued(only_running, plan, unhurried, move_cost, construct_only=True)
     if len(repaired.assignments) <= kept:
-        return hurried
-    return replace(repaired, assignments={indices[i]: a for i, a in repaired.assignments.items()})
+        return replace(hurried, untried=hurried.untried.difference(indices))
+    return replace(
+        repaired,
+        assignments={indices[index]: served for index, served in repaired.assignments.items()},
+        untried=frozenset(range(len(scenario.chains))).difference(indices),
+    )
 
 
 def changes_between(before: Plan, after: Plan, move_cost: float | None) -> Changes:

@@ -3,9 +3,24 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+class Stopped(Exception):
+    """The time limit passed, or the user interrupted."""
+
+
+def until_stopped(items: Iterable[Item], should_stop: Callable[[], bool]) -> Iterator[Item]:
+    """The items, with a look at the clock before each. Raises `Stopped` instead of going on."""
+    for item in items:
+        if should_stop():
+            raise Stopped
+        yield item
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,8 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     started: float = field(default_factory=time.monotonic)
     interrupted: bool = False
+    limit_is_default: bool = False
+    """Whether the solver chose the time limit itself. It then leaves no chain untried for it."""
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -39,6 +56,11 @@ class Run:
     def should_stop(self) -> bool:
         """Whether the solver must now return the best that it has."""
         return self.interrupted or self.remaining() == 0
+
+    def check(self) -> None:
+        """Raise `Stopped` if the solver must stop."""
+        if self.should_stop():
+            raise Stopped
 
     def report(self, progress: Progress) -> None:
         if self.on_progress is not None:

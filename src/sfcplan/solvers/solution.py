@@ -44,6 +44,8 @@ class Solution:
     """Of the placements that are already running."""
     taken_names: frozenset[str] = frozenset()
     """Names that no new instance may get."""
+    untried: frozenset[int] = frozenset()
+    """The chains that the time limit or Ctrl-C kept the solver from trying."""
 
     def to_plan(self, scenario: Scenario) -> Plan:
         """The decisions by name, without any derived figure."""
@@ -66,7 +68,7 @@ class Solution:
             for index, served in sorted(self.assignments.items())
         )
         rejected = tuple(
-            RejectedChain(name=chain.name)
+            RejectedChain(name=chain.name, reason="out-of-time" if index in self.untried else None)
             for index, chain in enumerate(scenario.chains)
             if index not in self.assignments
         )

@@ -1,5 +1,7 @@
 """The stages of ABSA: place by affinity, anneal, then accept whatever else fits."""
 
+from dataclasses import replace
+
 from sfcplan.solvers.absa.affinity import Affinity
 from sfcplan.solvers.absa.annealing import Schedule, anneal
 from sfcplan.solvers.absa.occupancy import Occupancy, margin_before_routing
@@ -27,15 +29,16 @@ def solve(
     """
     schedule = Schedule(temperature, cooling_rate, moves)
     affinity = Affinity(Occupancy(problem))
-    if not _admit_waiting(affinity, run, "placing chains"):
-        return _solution(affinity.occupancy, _stopped(run, "before it had tried every chain"))
-    if not (anneal(affinity, schedule, run) and _admit_waiting(affinity, run, "filling gaps")):
+    if untried := _admit_waiting(affinity, run, "placing chains"):
+        note = _stopped(run, "before it had tried every chain")
+        return replace(_solution(affinity.occupancy, note), untried=untried)
+    if not anneal(affinity, schedule, run) or _admit_waiting(affinity, run, "filling gaps"):
         return _solution(affinity.occupancy, _stopped(run, "while improving its first placement"))
     return _solution(affinity.occupancy, None)
 
 
-def _admit_waiting(affinity: Affinity, run: Run, stage: str) -> bool:
-    """Accept each chain that fits: required, then richest first. False if the run stopped."""
+def _admit_waiting(affinity: Affinity, run: Run, stage: str) -> frozenset[int]:
+    """Accept each chain that fits: required, then richest first. Returns those left untried."""
     occupancy, problem = affinity.occupancy, affinity.occupancy.problem
     waiting = sorted(
         (not request.required, -margin_before_routing(problem, request), chain)
@@ -45,9 +48,9 @@ def _admit_waiting(affinity: Affinity, run: Run, stage: str) -> bool:
     for done, (*_, chain) in enumerate(waiting):
         run.report(Progress(stage, done=done / len(waiting), gain=occupancy.gain))
         if run.should_stop():
-            return False
+            return frozenset(chain for *_, chain in waiting[done:])
         affinity.admit(chain)
-    return True
+    return frozenset()
 
 
 def _stopped(run: Run, when: str) -> str:

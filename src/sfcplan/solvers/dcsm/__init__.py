@@ -5,7 +5,7 @@ from pathlib import Path
 from sfcplan.solvers.dcsm.constraints import formulate
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.optimum import check_options, optimum
-from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.run import Run
 from sfcplan.solvers.solution import Solution
 
 __all__ = ["solve"]
@@ -16,5 +16,5 @@ def solve(
 ) -> Solution:
     """Find the best plan and prove it, or stop within `gap` of the bound."""
     check_options(gap, write_model)
-    run.report(Progress("building the model"))
-    return optimum(formulate(problem), run, Solution(), gap, write_model)
+    nothing_yet = Solution(untried=frozenset(range(len(problem.requests))))
+    return optimum(problem, formulate, run, nothing_yet, gap, write_model)

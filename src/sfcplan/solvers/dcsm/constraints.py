@@ -15,9 +15,11 @@ from sfcplan.solvers.programs.integer import (
 from sfcplan.solvers.programs.linear import Expression, Program, weighted_sum
 from sfcplan.solvers.programs.queues import Queue
 from sfcplan.solvers.programs.routing import add_routing
+from sfcplan.solvers.run import Run
 
 
-def formulate(problem: Problem) -> IntegerModel:
+def formulate(problem: Problem, run: Run) -> IntegerModel:
+    """Raises `Stopped` if the run does."""
     variables = Variables(problem)
     add_running_costs(variables)
     add_one_node_for_each_instance(variables)
@@ -25,6 +27,7 @@ def formulate(problem: Problem) -> IntegerModel:
     add_instance_loads(variables)
     add_hypervisor_loads(variables)
     for chain in range(len(problem.requests)):
+        run.check()
         add_chain(variables, chain)
     variables.model.add_links()  # (24), (25)
     return variables.model

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from sfcplan.solvers import search
-from sfcplan.solvers.exact.formulation import formulate
+from sfcplan.solvers.exact.formulation import formulate, refuse_if_exact_is_too_large
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.optimum import check_options, optimum
-from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.run import Run
 from sfcplan.solvers.solution import Solution
 
 __all__ = ["solve"]
@@ -20,9 +20,8 @@ def solve(
 ) -> Solution:
     """Find the best plan and prove it, or stop within `gap` of the bound."""
     check_options(gap, write_model)
-    run.report(Progress("building the model"))
-    model = formulate(problem)
-    return optimum(model, run, _heuristic_plan(problem, run), gap, write_model)
+    refuse_if_exact_is_too_large(problem)
+    return optimum(problem, formulate, run, _heuristic_plan(problem, run), gap, write_model)
 
 
 def _heuristic_plan(problem: Problem, run: Run) -> Solution:

@@ -20,6 +20,7 @@ from sfcplan.solvers.programs.integer import (
 from sfcplan.solvers.programs.linear import Expression, weighted_sum
 from sfcplan.solvers.programs.queues import ALMOST_FULL, Queue, Visit, Waits, add_queue
 from sfcplan.solvers.programs.routing import add_routing
+from sfcplan.solvers.run import Run
 from sfcplan.solvers.uses import (
     Use,
     heaviest_instance,
@@ -28,10 +29,16 @@ from sfcplan.solvers.uses import (
     uses_by_function,
 )
 
-_ADMISSION, _TOTALS, _PLACES = 3, 2, 1  # branching priorities
+_ADMISSION, _TOTALS, _OPEN_NODES, _COUNTS, _PLACES = 5, 4, 3, 2, 1  # branching priorities
 
 
-def formulate(problem: Problem) -> IntegerModel:
+def formulate(problem: Problem, run: Run) -> IntegerModel:
+    """Raises `Stopped` if the run does."""
+    refuse_if_exact_is_too_large(problem)
+    return _Builder(problem, uses_by_function(problem)).build(run)
+
+
+def refuse_if_exact_is_too_large(problem: Problem) -> None:
     refuse_if_too_large(problem, "exact", 0)
     uses = uses_by_function(problem)
     slots = sum(
@@ -39,7 +46,6 @@ def formulate(problem: Problem) -> IntegerModel:
         for function, node in np.argwhere(problem.can_host).tolist()
     )
     refuse_if_too_large(problem, "exact", slots)
-    return _Builder(problem, uses).build()
 
 
 class _Builder:
@@ -51,7 +57,7 @@ class _Builder:
         self.accepted = [add_acceptance(self.program, request) for request in problem.requests]
         self.model.branch_first |= dict.fromkeys(self.accepted, _ADMISSION)
         self.node_is_on = {
-            n: self.decision(_PLACES, gain=-problem.node_cost[n]) for n in problem.hosts
+            n: self.decision(_OPEN_NODES, gain=-problem.node_cost[n]) for n in problem.hosts
         }
         self.counts: dict[int, dict[int, int]] = defaultdict(dict)
         """By node: the function of each column that counts instances."""
@@ -66,9 +72,10 @@ class _Builder:
         self.model.branch_first[column] = priority
         return column
 
-    def build(self) -> IntegerModel:
+    def build(self, run: Run) -> IntegerModel:
         for function, uses in enumerate(self.uses):
             if uses:
+                run.check()
                 instances = add_instances(self.model, function, uses)
                 self.add_instance_counts(function, instances)
                 self.add_hosting(function, instances)
@@ -81,6 +88,7 @@ class _Builder:
             if self.problem.node_rate[node] < math.inf
         }
         for chain in range(len(self.problem.requests)):
+            run.check()
             self.add_chain(chain, hypervisors)
         self.model.add_links()
         return self.model
@@ -92,7 +100,7 @@ class _Builder:
         total = self.decision(_TOTALS, gain=-problem.function_cost[function], upper=most)
         by_node = {}
         for node, columns in instances.running.items():
-            count = self.decision(_PLACES, upper=most_on_node(problem, function, node, uses))
+            count = self.decision(_COUNTS, upper=most_on_node(problem, function, node, uses))
             program.add_equation(dict.fromkeys(columns, 1.0) | {count: -1.0})
             self.counts[node][count], by_node[count] = function, 1.0
         program.add_equation(by_node | {total: -1.0})

@@ -15,10 +15,9 @@ from sfcplan.solvers.programs.flows import (
     add_link_price,
     link_delay,
 )
-from sfcplan.solvers.programs.highs import Stopped
 from sfcplan.solvers.programs.linear import Expression, Program, weighted_sum
 from sfcplan.solvers.programs.queues import Queue, Visit, Waits, add_queue
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import Run, Stopped
 from sfcplan.solvers.solution import Placement
 
 _TIE_BREAK = 1e-5

@@ -11,9 +11,9 @@ from sfcplan.solvers.mldg.profit import profitable
 from sfcplan.solvers.mldg.relaxation import Relaxation
 from sfcplan.solvers.mldg.rounding import Rounding
 from sfcplan.solvers.problem import Problem
-from sfcplan.solvers.programs.highs import Simplex, Stopped
+from sfcplan.solvers.programs.highs import Simplex
 from sfcplan.solvers.programs.linear import Program
-from sfcplan.solvers.run import Progress, Run
+from sfcplan.solvers.run import Progress, Run, Stopped
 from sfcplan.solvers.solution import Placement, Solution
 
 DEFAULT_THETA = 0.7
@@ -51,22 +51,27 @@ def map_chains(
         return Solution()
     ledger, total = Ledger(problem, placements), len(problem.requests)
     decided, cause = 0, "met numerical trouble"
+    undecided: Sequence[int] = range(total)
+    untried: frozenset[int] = frozenset()
     try:
         run.report(Progress("solving the relaxation"))
         formulation = Formulation(problem, placements, run)
         relaxation = Relaxation(formulation, simplex(formulation.program, run))
         rounding = Rounding(relaxation, ledger, retry=retry)
+        undecided = rounding.undecided
         while decided < total:
-            if run.should_stop():
-                raise Stopped
+            run.check()
             if not rounding.decide_next():
                 break
             decided += 1
             run.report(Progress("mapping chains", done=decided / total))
     except Stopped:
         cause = "was interrupted" if run.interrupted else "reached its time limit"
+        untried = frozenset(undecided)
     note = f"MLDG {cause} after deciding {decided} of {total} chains; the rest are left out."
-    return Solution(placements, profitable(ledger), note=note if decided < total else None)
+    return Solution(
+        placements, profitable(ledger), note=note if decided < total else None, untried=untried
+    )
 
 
 def _refuse_if_too_large(problem: Problem, placements: Sequence[Placement]) -> None:

@@ -12,16 +12,12 @@ from scipy.sparse import csr_array
 from sfcplan.model.errors import SolverError
 from sfcplan.solvers.problem import Floats
 from sfcplan.solvers.programs.linear import Expression, Program
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import Run, Stopped
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _TOLERANCE = 1e-7  # on rows, as in HiGHS
 _LARGEST_COST = 1e4  # the objective is scaled to this, whatever the currency
-
-
-class Stopped(Exception):
-    """The time limit passed, or the user interrupted."""
 
 
 class Point(NamedTuple):
@@ -99,8 +95,7 @@ class Simplex:
         self._held_back &= ~chosen
 
     def _run(self) -> highspy.HighsModelStatus:
-        if self.run.should_stop():
-            raise Stopped
+        self.run.check()
         if (remaining := self.run.remaining()) is not None:
             # HiGHS holds its limit against the total of all runs.
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + remaining)

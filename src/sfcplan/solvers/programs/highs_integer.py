@@ -1,17 +1,21 @@
 """The proven bound of a small integer `Program`, from HiGHS."""
 
 import math
+from collections.abc import Callable
 
 import highspy
 
 from sfcplan.solvers.programs.linear import Program
 
-_MOST_NODES = 500
 _Status = highspy.HighsModelStatus
 
 
-def integer_bound(program: Program, seconds: float | None) -> float:
+def integer_bound(
+    program: Program, should_stop: Callable[[], bool], most_nodes: int | None
+) -> float:
     """No solution has a higher objective. Infinite if nothing was proven, or there is none."""
+    if not program.column_count or should_stop():
+        return math.inf
     kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
     scale = max(map(abs, program.objective), default=0.0) / 1e4 or 1.0
     model = highspy.HighsLp()
@@ -27,11 +31,13 @@ def integer_bound(program: Program, seconds: float | None) -> float:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 1e-8)
-    highs.setOptionValue("mip_max_nodes", _MOST_NODES)
-    highs.setOptionValue("time_limit", math.inf if seconds is None else seconds)
+    if most_nodes is not None:
+        highs.setOptionValue("mip_max_nodes", most_nodes)
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
+        callback.subscribe(lambda event: event.interrupt(should_stop()))
     if highs.passModel(model) != highspy.HighsStatus.kOk:
         return math.inf  # a coefficient was too small or large to keep
     highs.run()
-    if highs.getModelStatus() not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+    if highs.getModelStatus() not in (_Status.kOptimal, _Status.kInterrupt, _Status.kSolutionLimit):
         return math.inf
     return float(-highs.getInfo().mip_dual_bound * scale)

@@ -1,17 +1,17 @@
 """Solve an `IntegerModel` to a valid plan and a proven bound."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sfcplan.evaluation import evaluate
 from sfcplan.model import InputError
 from sfcplan.solvers.problem import Floats, Problem
-from sfcplan.solvers.programs.highs import Stopped
 from sfcplan.solvers.programs.integer import IntegerModel
 from sfcplan.solvers.programs.repair import repaired
 from sfcplan.solvers.programs.scip import Outcome, Scip, check_model_path
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import Progress, Run, Stopped
 from sfcplan.solvers.solution import Solution
 
 
@@ -27,27 +27,29 @@ def valid_gain(problem: Problem, solution: Solution) -> float | None:
     return evaluation.gain if evaluation.valid else None
 
 
+def is_within(gain: float | None, gap: float, bound: float | None) -> bool:
+    """Whether a valid plan's gain is proven to be within a relative gap of the best."""
+    return gain is not None and bound is not None and bound - gain <= max(gap, 5e-7) * abs(gain)
+
+
 @dataclass
 class _Best:
     """The best valid plan so far."""
 
-    model: IntegerModel
+    problem: Problem
     solution: Solution
     gain: float | None
     unsettled: float = -math.inf
     """The best gain of a point that gave no valid plan, yet was not shown to have none."""
 
-    def is_within(self, gap: float, bound: float) -> bool:
-        return self.gain is not None and bound - self.gain <= max(gap, 5e-7) * abs(self.gain)
-
-    def offer(self, promised: float, values: Floats) -> bool:
+    def offer(self, model: IntegerModel, promised: float, values: Floats) -> bool:
         """Keep the point's plan if it is better. Whether the point gave a valid plan."""
-        problem = self.model.problem
-        solution = self.model.read(values)
+        problem = self.problem
+        solution = model.read(values)
         if (gain := valid_gain(problem, solution)) is None:
-            if (exact := repaired(self.model, values)) is None:
+            if (exact := repaired(model, values)) is None:
                 return False
-            solution = self.model.read(exact)
+            solution = model.read(exact)
             if (gain := valid_gain(problem, solution)) is None:
                 self.unsettled = max(self.unsettled, promised)
         if gain is not None and (self.gain is None or gain > self.gain):
@@ -56,15 +58,23 @@ class _Best:
 
 
 def optimum(
-    model: IntegerModel, run: Run, start: Solution, gap: float, write_model: Path | None
+    problem: Problem,
+    formulate: Callable[[Problem, Run], IntegerModel],
+    run: Run,
+    start: Solution,
+    gap: float = 0.0,
+    write_model: Path | None = None,
 ) -> Solution:
     """The best plan within the gap or the time limit, and never one worse than `start`."""
-    best = _Best(model, start, valid_gain(model.problem, start))
+    best = _Best(problem, start, valid_gain(problem, start))
     outcome = Outcome(False, math.inf if start.bound is None else start.bound, "timelimit")
-    if write_model is None and best.is_within(gap, outcome.bound):
+    if write_model is None and is_within(best.gain, gap, outcome.bound):
         return start
+    run.report(Progress("building the model"))
+    building = run if write_model is None else Run(seed=run.seed)  # a saved model must be whole
     try:
-        scip = Scip(model, run if write_model is None else Run(seed=run.seed))
+        model = formulate(problem, building)
+        scip = Scip(model, building)
     except Stopped:
         return _concluded(best, outcome, run)
     if write_model is not None:
@@ -73,7 +83,7 @@ def optimum(
     while not run.should_stop():
         latest = scip.optimise(run, gap, best.gain)
         outcome = latest._replace(bound=min(latest.bound, outcome.bound))
-        if (refuted := _take_best_point(scip, best)) is None:
+        if (refuted := _take_best_point(scip, model, best)) is None:
             break
         # The point is over a limit by less than SCIP can see, whatever its flows.
         outcome = outcome._replace(finished=False)
@@ -81,11 +91,11 @@ def optimum(
     return _concluded(best, outcome, run)
 
 
-def _take_best_point(scip: Scip, best: _Best) -> Floats | None:
+def _take_best_point(scip: Scip, model: IntegerModel, best: _Best) -> Floats | None:
     """Offer points, best first, until one is valid. Returns the first if it is not."""
     refuted = None
     for gain, values in scip.points():
-        if (best.gain is not None and gain <= best.gain) or best.offer(gain, values):
+        if (best.gain is not None and gain <= best.gain) or best.offer(model, gain, values):
             break
         refuted = values if refuted is None else refuted
     return refuted
@@ -93,13 +103,15 @@ def _take_best_point(scip: Scip, best: _Best) -> Floats | None:
 
 def _concluded(best: _Best, outcome: Outcome, run: Run) -> Solution:
     bound = max(outcome.bound, best.unsettled)
+    if outcome.finished:  # every chain has been weighed, even if the start never got to it
+        best.solution = replace(best.solution, untried=frozenset())
     if best.gain is None and bound == -math.inf:
         note = "No plan can serve all the required chains; that is proven."
         return replace(best.solution, bound=None, note=note)
     cause = "the interrupt" if run.interrupted else "the time limit"
     if outcome.status == "memlimit":
         cause = "the memory limit"
-    revenue = math.fsum(request.revenue for request in best.model.problem.requests)
+    revenue = math.fsum(request.revenue for request in best.problem.requests)
     bound = min(bound, revenue)
     if best.gain is None:
         note = (

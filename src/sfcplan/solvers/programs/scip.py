@@ -16,7 +16,6 @@ from pyscipopt.scip import PY_SCIP_PARAMSETTING as _Emphasis
 from sfcplan.atomic import write_atomically
 from sfcplan.model import InputError
 from sfcplan.solvers.problem import Floats
-from sfcplan.solvers.programs.highs import Stopped
 from sfcplan.solvers.programs.integer import IntegerModel
 from sfcplan.solvers.run import Progress, Run
 
@@ -66,7 +65,7 @@ class Scip:
 
     def _rely_on_branching(self) -> None:
         self._scip.setSeparating(_Emphasis.OFF)
-        self._scip.setParam("constraints/nonlinear/sepafreq", 1)
+        self._scip.setParam("constraints/nonlinear/sepafreq", 0)
         self._scip.setPresolve(_Emphasis.FAST)
         self._scip.setHeuristics(_Emphasis.FAST)
         self._scip.setParam("branching/pscost/priority", 100_000)
@@ -93,8 +92,7 @@ class Scip:
         for row, (lower, upper) in enumerate(
             zip(program.row_lower, program.row_upper, strict=True)
         ):
-            if run.should_stop():
-                raise Stopped
+            run.check()
             entries = range(program.row_starts[row], program.row_starts[row + 1])
             total = pyscipopt.quicksum(
                 program.entry_values[e] * self._columns[program.entry_columns[e]] for e in entries

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from itertools import pairwise
 
 from sfcplan import _search
+from sfcplan.model.errors import quoted
 from sfcplan.solvers.problem import Problem, Request
 from sfcplan.solvers.run import Progress, Run
 from sfcplan.solvers.solution import Assignment, Placement, Route, Solution
@@ -14,6 +16,7 @@ from sfcplan.solvers.uses import heaviest_instances, usable
 Embedding = tuple[list[tuple[int, int]], list[tuple[int, float, list[int]]]]
 InstanceKey = tuple[int, int, int]
 """Function, node and slot."""
+INTERRUPTED = "The search was interrupted; this is its best plan so far."
 _POLL_SECONDS = 0.05
 _FINISHING_FACTOR = 16
 """Checking and explaining a plan takes about this many times as long as building the problem."""
@@ -25,23 +28,26 @@ class Kernel:
         problem: Problem,
         run: Run,
         *,
-        share_of_time: float = 1.0,
+        most_seconds: float | None = None,
         chains: Sequence[_search.Chain] = (),
         move_cost: float | None = None,
     ) -> None:
+        """The first plan may take all of the run's time. Improving it ends after `most_seconds`."""
         self._problem, self._run = problem, run
         chains = chains or [kernel_chain(request) for request in problem.requests]
-        finishing = _FINISHING_FACTOR * problem.build_seconds
         self._data = kernel_problem(problem, chains, heaviest_instances(problem), move_cost)
         left = run.remaining()
-        if left is not None:
-            left = max(left / 4, 0.99 * left - min(0.1, 0.1 * left) - finishing)
-        seconds = math.inf if left is None else left * share_of_time
+        self._seconds_to_improve = math.inf if left is None else _less_finishing(left, problem)
+        if most_seconds is not None:
+            self._seconds_to_improve = min(self._seconds_to_improve, most_seconds)
+        seconds = math.inf if left is None or run.limit_is_default else left
         self._deadline = run.elapsed() + seconds
         self.control = _search.Control(seconds)
+        self.is_over = False
+        """Whether the search has returned."""
 
     def ended_in_construction(self) -> bool:
-        """Whether the time limit or Ctrl-C may have left some chains untried."""
+        """Whether the time limit or Ctrl-C may have cut the first plan short."""
         stopped = self._run.interrupted or self._run.elapsed() >= self._deadline
         return stopped and not self.control.done
 
@@ -55,7 +61,7 @@ class Kernel:
     ) -> Solution:
         """The kernel runs on other threads, so that this one can report and notice Ctrl-C."""
         run, control = self._run, self.control
-        settings = run.seed, run.threads, iterations, construct_only
+        settings = run.seed, run.threads, iterations, construct_only, self._seconds_to_improve
         with ThreadPoolExecutor(2) as pool:
             searching = pool.submit(_search.search, self._data, control, *settings)
             besides = pool.submit(meanwhile)
@@ -65,8 +71,28 @@ class Kernel:
                     run.report(Progress(stage, control.done, control.gain, control.bound))
             finally:
                 control.stop()
+                self.is_over = True
             besides.result()
-            return to_solution(self._problem.requests, searching.result(), names or {})
+            embeddings, untried, given_up = searching.result()
+        solution = to_solution(self._problem.requests, embeddings, names or {})
+        note = INTERRUPTED if run.interrupted else self._note_on(given_up)
+        return replace(solution, untried=frozenset(untried), note=note)
+
+    def _note_on(self, given_up: Sequence[int]) -> str | None:
+        if not given_up:
+            return None
+        first = quoted(self._problem.scenario.chains[given_up[0]].name)
+        more = f" and {len(given_up) - 1:,} more" if given_up[1:] else ""
+        return (
+            f"The search gave up on chain {first}{more} without trying every combination of "
+            "places, so there may be room that it did not find."
+        )
+
+
+def _less_finishing(seconds: float, problem: Problem) -> float:
+    """What is left of some seconds if the plan is to be checked and explained within them too."""
+    margin = 0.01 * seconds + min(0.1, 0.1 * seconds)
+    return max(seconds / 4, seconds - margin - _FINISHING_FACTOR * problem.build_seconds)
 
 
 def kernel_problem(
@@ -131,13 +157,13 @@ def to_solution(
         if stops := embedding[0]:
             keys = ((f, *stop) for f, stop in zip(request.functions, stops, strict=True))
             served = [instances.setdefault(key, len(instances)) for key in keys]
-            assignments[index] = Assignment(served, _routes(request, embedding))
+            assignments[index] = Assignment(served, routes_of(request, embedding))
     placements = [Placement(function, node) for function, node, _ in instances]
     kept = {index: names[key] for key, index in instances.items() if key in names}
     return Solution(placements, assignments, names=kept)
 
 
-def _routes(request: Request, embedding: Embedding) -> list[Route]:
+def routes_of(request: Request, embedding: Embedding) -> list[Route]:
     stops, paths = embedding
     shares: dict[int, dict[tuple[int, ...], float]] = {}
     for hop, share, nodes in paths:

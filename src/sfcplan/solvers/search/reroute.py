@@ -6,11 +6,11 @@ from sfcplan.evaluation import evaluate
 from sfcplan.model import SolverError
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.flows import add_hops, add_link_capacity, add_link_price, link_delay
-from sfcplan.solvers.programs.highs import Simplex, Stopped
+from sfcplan.solvers.programs.highs import Simplex
 from sfcplan.solvers.programs.linear import Program, weighted_sum
 from sfcplan.solvers.programs.routing import Routing
 from sfcplan.solvers.routes import arc_shares
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import Run, Stopped
 from sfcplan.solvers.solution import Assignment, Solution
 
 MOST_FLOW_COLUMNS = 60_000

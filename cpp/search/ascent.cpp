@@ -1,0 +1,290 @@
+#include "ascent.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace sfcplan {
+namespace {
+
+// Few rounds are too few to recover from a bold start.
+constexpr double kStrideForEachRound = 3e-4, kLeastFirstStride = 0.007;
+// The weight of the latest round in each running mean.
+constexpr double kTrendWeight = 0.3, kEnergyWeight = 0.02;
+constexpr float kPaymentTrendWeight = 0.15F;
+// How fast each kind of price moves, against those of links.
+constexpr double kTotalPace = 2, kNodePace = 0.5, kDelayPace = 10, kPaymentPace = 8;
+constexpr double kGrowth = 4;     // a step grows with the price, so that a high one is soon reached
+constexpr double kMargin = 1e-8;  // for rounding, as a share of all the money that changes hands
+
+// For a price of either sign on a count that must stay within a range.
+double value_of_range(double price, Range range) {
+    return price * (price > 0 ? range.most : range.least);
+}
+
+void step_within_range(double& price, Stepper& stepper, double used, Range range, double stride) {
+    const bool at_most = price > 0 || (price == 0 && used > range.most);
+    const bool at_least = price < 0 || (price == 0 && used < range.least);
+    const double excess = at_most ? used - range.most : at_least ? used - range.least : 0;
+    price += stride * stepper.move(excess);
+    if (range.least < range.most)
+        price = at_most ? std::max(0.0, price) : at_least ? std::min(0.0, price) : 0;
+}
+
+void step_above_zero(double& price, Stepper& stepper, double excess, double stride, double size) {
+    if (price == 0 && excess <= 0 && stepper.trend <= 0) {
+        stepper.trend += static_cast<float>(kTrendWeight * (excess - stepper.trend));
+        return;
+    }
+    price = std::max(0.0, price + stride * (size + kGrowth * price) * stepper.move(excess));
+}
+
+}  // namespace
+
+double Stepper::move(double excess) {
+    const double squared = excess * excess;
+    trend += static_cast<float>(kTrendWeight * (excess - trend));
+    energy += static_cast<float>((energy == 0 ? 1 : kEnergyWeight) * (squared - energy));
+    if (std::abs(trend) < 1e-12F) return trend = 0;
+    energy = std::max(energy, 1e-20F);
+    return trend / std::sqrt(energy);
+}
+
+Position::Position(const Problem& problem)
+    : tariff(problem),
+      journeys(problem.chains.size()),
+      arcs(problem.arcs.size()),
+      functions(problem.functions.size()),
+      levels(problem.functions.size()),
+      sites(tariff.prices.sites.size()),
+      nodes(problem.nodes.size()) {}
+
+std::size_t Position::bytes() const {
+    std::size_t total = (arcs.size() + sites.size() + kSupplies * nodes.size()) *
+                        (sizeof(double) + sizeof(Stepper));
+    for (const Journey& journey : journeys)
+        total += sizeof(Journey) + journey.legs.size() * sizeof(Journey::Leg);
+    for (const auto& payments : tariff.payments) total += payments.size() * sizeof(Payment);
+    return total;
+}
+
+Ascent::Ascent(const Problem& problem, const EndDistances& distances, int threads)
+    : problem_(&problem),
+      decisions_(problem),
+      pricing_(problem, distances, threads),
+      hosting_(problem),
+      chosen_(decisions_.size()) {
+    double stakes = 0, traffic = 0, cores = 0, instances = 0, node_costs = 0;
+    for (int node : problem.hosts) node_costs += problem.nodes[node].cost;
+    for (const Chain& chain : problem.chains) {
+        const double links =
+            chain.destination == kNone ? 0 : distances.of(chain.source)[chain.destination].price;
+        const double cost = typical_running_cost(problem, chain) +
+                            (links < 1e29 ? links * chain.bandwidths.front() : 0);
+        const double stake = chain.required ? std::max(chain.revenue, 1.5 * cost) : chain.revenue;
+        of_chain_.push_back(stake / chain.length());
+        stakes += stake;
+        traffic += chain.steps[0].rate;
+        for (const auto [function, rate] : chain.steps) {
+            const double share = std::min(1.0, rate / problem.functions[function].fullest);
+            instances += share;
+            cores += share * problem.functions[function].needs[0];
+        }
+    }
+    per_traffic_ = stakes / traffic;
+    per_instance_ = stakes / instances;
+    per_core_ = cores > 0 ? stakes / cores : 0;
+    per_node_ = node_costs / count(problem.hosts);
+    for (const Function& function : problem.functions)
+        of_function_.push_back(function.cost +
+                               0.3 * std::max(per_core_ * function.needs[0], 0.3 * per_instance_));
+    for (double& size : of_chain_) size = 0.7 * size + 0.06 * stakes / count(of_chain_);
+}
+
+Relaxed Ascent::run(Position& position, const Ranges& ranges, const Pace& pace,
+                    const Control& control) {
+    const double started = control.elapsed();
+    Relaxed relaxed;
+    relaxed.means.resize(chosen_.size());
+    double weights = 0;
+    for (double done = 0; done < 1 && relaxed.bound > pace.enough;) {
+        if (!pricing_.respond(position.tariff, ranges, control, position.journeys)) break;
+        const double value = evaluate(position, ranges);
+        relaxed.bound = std::min(relaxed.bound, value);
+        if (relaxed.bound == -kInfinity) break;
+        const double weight = ++relaxed.rounds;
+        weights += weight;
+        for (int at = 0; at < count(chosen_); ++at) relaxed.means[at] += weight * chosen_[at];
+        done = std::max(relaxed.rounds / pace.length.steps,
+                        (control.elapsed() - started) / pace.length.seconds);
+        const double first =
+            std::min(pace.first_stride,
+                     std::max(kLeastFirstStride, kStrideForEachRound * relaxed.rounds / done));
+        const double stride =
+            first * std::pow(pace.last_stride / first, std::pow(std::min(1.0, done), 2));
+        measure_demand(position);
+        step_arcs(position, stride);
+        step_totals(position, ranges, stride);
+        for (int node : problem_->hosts) step_node(position, node, stride);
+        for (int chain = 0; chain < count(problem_->chains); ++chain)
+            step_chain(position, chain, stride);
+    }
+    for (double& mean : relaxed.means) mean /= std::max(1.0, weights);
+    return relaxed;
+}
+
+// What the chains, the nodes and the owner of the shared limits earn together.
+double Ascent::evaluate(const Position& position, const Ranges& ranges) {
+    const Problem& problem = *problem_;
+    const Tariff& tariff = position.tariff;
+    double total = value_of_limits(tariff, ranges), turnover = std::abs(total);
+    paid_.assign(decisions_.sites(), 0);
+    std::fill(chosen_.begin(), chosen_.end(), 0);
+    for (int index = 0; index < count(problem.chains); ++index) {
+        const Chain& chain = problem.chains[index];
+        const Journey& journey = position.journeys[index];
+        total += journey.earnings;
+        turnover += std::abs(journey.earnings) + journey.accepted * chain.revenue;
+        chosen_[decisions_.accepted(index)] = journey.accepted;
+        for (const Payment& payment : tariff.payments[index])
+            paid_[decisions_.site(payment.node, chain.steps[payment.step].function)] +=
+                payment.amount;
+    }
+    for (int node : problem.hosts) {
+        const double profit = hosting_.respond(node, tariff, ranges, paid_, chosen_);
+        total += profit;
+        turnover += std::abs(profit);
+        chosen_[decisions_.open_nodes()] += chosen_[decisions_.open(node)];
+        for (int function = 0; function < count(problem.functions); ++function)
+            chosen_[decisions_.total(function)] += chosen_[decisions_.site(node, function)];
+    }
+    return total == -kInfinity ? total : total + kMargin * turnover;
+}
+
+double Ascent::value_of_limits(const Tariff& tariff, const Ranges& ranges) const {
+    const Problem& problem = *problem_;
+    double value = value_of_range(tariff.open_node, ranges[decisions_.open_nodes()]);
+    for (int arc = 0; arc < count(problem.arcs); ++arc) {
+        if (tariff.prices.arcs[arc] > 0)
+            value += tariff.prices.arcs[arc] * problem.arcs[arc].limit * kTolerated;
+    }
+    for (int function = 0; function < count(problem.functions); ++function)
+        value +=
+            value_of_range(tariff.prices.functions[function], ranges[decisions_.total(function)]);
+    return value;
+}
+
+void Ascent::measure_demand(const Position& position) {
+    rented_.assign(decisions_.sites(), 0);
+    arc_loads_.assign(problem_->arcs.size(), 0);
+    node_loads_.assign(problem_->nodes.size(), 0);
+    for (int index = 0; index < count(problem_->chains); ++index) {
+        const Chain& chain = problem_->chains[index];
+        const Journey& journey = position.journeys[index];
+        if (!journey.accepted) continue;
+        for (const auto [step, arc, node] : journey.legs) {
+            if (arc != kNone) {
+                arc_loads_[arc] += chain.bandwidths[step];
+            } else {
+                rented_[decisions_.site(node, chain.steps[step].function)] += journey.shares[step];
+                node_loads_[node] += chain.steps[step].rate;
+            }
+        }
+    }
+}
+
+void Ascent::step_arcs(Position& position, double stride) const {
+    for (int arc = 0; arc < count(problem_->arcs); ++arc) {
+        step_above_zero(position.tariff.prices.arcs[arc], position.arcs[arc],
+                        arc_loads_[arc] / problem_->arcs[arc].limit - 1, stride, per_traffic_);
+    }
+}
+
+void Ascent::step_totals(Position& position, const Ranges& ranges, double stride) const {
+    Tariff& tariff = position.tariff;
+    for (int function = 0; function < count(problem_->functions); ++function) {
+        double rented = 0;
+        for (int node : problem_->hosts) rented += rented_[decisions_.site(node, function)];
+        double& price = tariff.prices.functions[function];
+        const int total = decisions_.total(function);
+        const double size = of_function_[function] + kGrowth * std::abs(price);
+        step_within_range(price, position.functions[function], rented, ranges[total],
+                          stride * kTotalPace * size);
+        const double shift =
+            stride * kTotalPace * size * position.levels[function].move(rented - chosen_[total]);
+        for (int node : problem_->hosts)
+            tariff.prices.sites[decisions_.site(node, function)] += shift;
+    }
+    step_within_range(tariff.open_node, position.open_nodes, chosen_[decisions_.open_nodes()],
+                      ranges[decisions_.open_nodes()], stride * per_node_);
+}
+
+void Ascent::step_node(Position& position, int node, double stride) const {
+    const Problem& problem = *problem_;
+    const Node& host = problem.nodes[node];
+    const int scarcest = hosting_.scarcest(node);
+    Supplies excess;
+    excess.fill(-chosen_[decisions_.open(node)]);
+    excess[scarcest] = 0;
+    excess[kResources] += node_loads_[node] / host.load_limit;
+    for (int index = 0; index < count(problem.functions); ++index) {
+        const int site = decisions_.site(node, index);
+        const double rented = rented_[site], shortage = rented - chosen_[site];
+        Stepper& stepper = position.sites[site];
+        if (rented == 0 && shortage == 0 && stepper.trend == 0) continue;
+        double& surcharge = position.tariff.prices.sites[site];
+        const double rent = position.tariff.prices.instance(problem, index, node);
+        const double change = stride * kNodePace * of_function_[index] * stepper.move(shortage);
+        if (rent > 0 || change > 0) surcharge += change;
+        for (int resource = 0; resource < kResources; ++resource) {
+            const double need = problem.functions[index].needs[resource];
+            if (need > 0)
+                excess[resource] +=
+                    (resource == scarcest ? shortage : rented) * need / host.room[resource];
+        }
+    }
+    const double size = kNodePace * std::max(per_core_ * host.room[0], per_instance_);
+    for (int supply = 0; supply < kSupplies; ++supply) {
+        step_above_zero(position.tariff.prices.nodes[node][supply], position.nodes[node][supply],
+                        excess[supply], stride, size);
+    }
+}
+
+void Ascent::step_chain(Position& position, int index, double stride) const {
+    const Chain& chain = problem_->chains[index];
+    const Journey& journey = position.journeys[index];
+    double& delay_price = position.tariff.prices.delays[index];
+    delay_price =
+        std::min(delay_price * std::exp(kDelayPace * std::sqrt(stride) * journey.lateness),
+                 1e3 * problem_->bonus / std::max(1e-9, chain.budget));
+
+    std::array<int, kMostSteps> hosts;  // until the step's payment to it has been found
+    std::fill_n(hosts.begin(), chain.length(), kNone);
+    for (const auto [step, arc, node] : journey.legs) {
+        if (journey.accepted && arc == kNone) hosts[step] = node;
+    }
+    const auto size = static_cast<float>(stride * kPaymentPace * of_chain_[index]);
+    const auto adjust = [&](Payment& payment) {
+        const bool uses = hosts[payment.step] == payment.node;
+        if (uses) hosts[payment.step] = kNone;
+        const bool runs =
+            chosen_[decisions_.site(payment.node, chain.steps[payment.step].function)] > 0;
+        payment.trend += kPaymentTrendWeight * (static_cast<float>(uses - runs) - payment.trend);
+        if (std::abs(payment.trend) < 1e-6F) payment.trend = 0;
+        payment.amount = std::max(0.0F, payment.amount + size * payment.trend);
+    };
+    auto& payments = position.tariff.payments[index];
+    for (int at = count(payments) - 1; at >= 0; --at) {
+        adjust(payments[at]);
+        if (payments[at].amount > 0) continue;
+        payments[at] = payments.back();
+        payments.pop_back();
+    }
+    for (int step = 0; step < chain.length(); ++step) {
+        if (hosts[step] == kNone) continue;
+        Payment payment{step, hosts[step]};
+        adjust(payment);
+        if (payment.amount > 0) payments.push_back(payment);
+    }
+}
+
+}  // namespace sfcplan

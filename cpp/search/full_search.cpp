@@ -1,0 +1,310 @@
+#include "full_search.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+namespace sfcplan {
+namespace {
+
+constexpr double kCoarseShare = 0.15;  // of the delay that the chain can spend
+constexpr int kVarieties[] = {6, 60};
+// One search may make this many labels for each arc and node of each hop, and a few more.
+constexpr long kLabelsForEachArc = 12, kLeastLabels = 5'000;
+constexpr long kPatienceForPriority = 20;  // times as many for a required or running chain
+
+std::uint64_t mixed(std::uint64_t hash, int choice) {
+    return Random(hash + static_cast<std::uint64_t>(choice)).bits();
+}
+
+}  // namespace
+
+FullSearch::FullSearch(const State& state, const Atlas& atlas, const Objective& objective,
+                       Router& router, const Control& control)
+    : state_(&state),
+      problem_(&state.problem()),
+      atlas_(&atlas),
+      objective_(&objective),
+      router_(&router),
+      control_(&control),
+      nodes_(count(state.problem().nodes)) {}
+
+Finding FullSearch::find(int chain, const Steering& steering, double most, bool persistent,
+                         Embedding& embedding) {
+    index_ = chain;
+    chain_ = &problem_->chains[chain];
+    steering_ = &steering;
+    most_ = most;
+    if (!survey()) return Finding::kNothing;
+    const long size = (chain_->length() + 1L) * (nodes_ + count(problem_->arcs));
+    labels_left_ = (kLeastLabels + kLabelsForEachArc * size) *
+                   (persistent && chain_->priority() > 0 ? kPatienceForPriority : 1);
+    narrowed_ = too_dear_ = false;
+    const long labels = labels_left_;
+    // Where cost is in the way too, a chain that is free to lose is only worth a little more work.
+    const auto goes_on = [&] {
+        return labels_left_ > 0 && persistent &&
+               (chain_->priority() > 0 || !too_dear_ || labels - labels_left_ < kLeastLabels / 2);
+    };
+    rules_ = {kCoarseShare * (chain_->budget - least_wait_[0]), 0, false};
+    if (run(embedding)) return Finding::kFound;
+    if (narrowed_ && problem_->split_flows) {
+        rules_.splits = true;
+        if (run(embedding)) return Finding::kFound;
+    }
+    if (!goes_on()) return too_dear_ ? Finding::kNothing : Finding::kGaveUp;
+    rules_.least_saving = 0;
+    if (run(embedding)) return Finding::kFound;
+    for (const int variety : kVarieties) {
+        if (!hindered_ || !goes_on()) break;
+        rules_.variety = variety;
+        if (run(embedding)) return Finding::kFound;
+    }
+    const bool unsure = hindered_ || labels_left_ <= 0;
+    return unsure && (!too_dear_ || chain_->priority() > 0) ? Finding::kGaveUp : Finding::kNothing;
+}
+
+// Work out the estimates of what lies ahead. False if some step has room nowhere.
+bool FullSearch::survey() {
+    const Chain& chain = *chain_;
+    const double allowance = chain.budget * kRough - problem_->least_waits(chain);
+    if (!(allowance >= 0)) return false;
+    least_cost_[chain.length()] = least_wait_[chain.length()] = 0;
+    all_bandwidth_ = thinnest_[chain.length()] = chain.bandwidths.back();
+    for (int step = chain.length() - 1; step >= 0; --step) {
+        const auto [function, rate] = chain.steps[step];
+        const auto same_function = [kind = function](const Step& other) {
+            return other.function == kind;
+        };
+        const bool repeats =
+            std::any_of(chain.steps.begin(), chain.steps.begin() + step, same_function);
+        double least = kInfinity;
+        for (int node : problem_->hosts) {
+            const double links = atlas_->leg(chain.source, node).delay[kFastest] +
+                                 atlas_->last_leg(node, chain.destination).delay[kFastest];
+            if (links > allowance) continue;
+            if (may_start(step, node))
+                least = std::min(least, objective_->instance_cost(node, function, 0, 0, rate, 0));
+            for (const Queue& queue : state_->instances(node, function)) {
+                if (!queue.running() ||
+                    queue.load + rate > problem_->functions[function].load_limit)
+                    continue;
+                const double cost =
+                    objective_->instance_cost(node, function, queue.load, 0, rate, 0);
+                if (cost < least && has_room(step, node, queue, 0)) least = cost;
+            }
+        }
+        if (least == kInfinity) return false;
+        least_cost_[step] = least_cost_[step + 1] + (repeats ? 0 : least);
+        least_wait_[step] = least_wait_[step + 1] +
+                            chain.tail * problem_->wait(problem_->functions[function].rate, rate);
+        thinnest_[step] = std::min(thinnest_[step + 1], chain.bandwidths[step]);
+        all_bandwidth_ += chain.bandwidths[step];
+    }
+    return true;
+}
+
+bool FullSearch::has_room(int step, int node, const Queue& queue, double own_load) const {
+    const auto [index, rate] = chain_->steps[step];
+    const Function& function = problem_->functions[index];
+    const double load = queue.load + own_load + rate;
+    if (load > function.load_limit || !steering_->may_use(node) ||
+        state_->hypervisor(node).load + rate > problem_->nodes[node].load_limit)
+        return false;
+    const double longer = problem_->wait(function.rate, load) - queue.wait;
+    // The noted headroom may be out of date, so it is only trusted to let a label through.
+    return longer <= queue.headroom || longer <= state_->headroom(queue);
+}
+
+bool FullSearch::may_start(int step, int node) const {
+    const int function = chain_->steps[step].function;
+    return state_->could_start(node, function) && !steering_->closed.covers(node, function) &&
+           has_room(step, node, Queue{}, 0);
+}
+
+bool FullSearch::run(Embedding& embedding) {
+    labels_.clear();
+    heap_.clear();
+    kept_.clear();
+    places_.assign((chain_->length() + 1) * nodes_, {});
+    hindered_ = slowed_ = late_ = false;
+    const auto start_at = [this](int node) {
+        offer({0, 0, 0, 0, node, kNone, kNone, kNone, kNone, 0});
+    };
+    if (chain_->source != kNone) start_at(chain_->source);
+    if (chain_->source == kNone)
+        std::for_each(problem_->hosts.begin(), problem_->hosts.end(), start_at);
+    for (int turn = 1; !heap_.empty() && labels_left_ > 0; ++turn) {
+        if (turn % 1024 == 0 && control_->expired()) labels_left_ = 0;
+        std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
+        const int at = heap_.back().second;
+        heap_.pop_back();
+        if (!is_worth_keeping(labels_[at]) || (labels_[at].slot != kNone && !check_stop(at)) ||
+            !is_worth_keeping(labels_[at]))
+            continue;
+        const Label label = labels_[at];
+        Place& place = place_of(label);
+        const double delay = label.link_delay + label.processing;
+        place.variety += delay >= place.least_delay;
+        place.least_delay = std::min(place.least_delay, delay);
+        if (rules_.variety > 0) kept_.insert(mixed(label.history, label.hop * nodes_ + label.node));
+        if (label.hop < chain_->length()) {
+            serve(at);
+        } else if (chain_->destination == kNone || label.node == chain_->destination) {
+            if (finish(at, embedding)) return true;
+            hindered_ = true;
+            continue;
+        }
+        if (label.hop > 0 || chain_->source != kNone) travel(at);
+    }
+    hindered_ |= slowed_ && late_;
+    return false;
+}
+
+void FullSearch::offer(const Label& label) {
+    const Leg& rest = atlas_->last_leg(label.node, chain_->destination);
+    const double delay = label.link_delay + label.processing + least_wait_[label.hop];
+    if (!is_worth_keeping(label)) return;
+    const double links = objective_->least_link_price(rest);
+    const double estimate = label.cost + least_cost_[label.hop] + thinnest_[label.hop] * links;
+    if (delay + rest.delay[kFastest] > chain_->budget * kRough) {
+        late_ = true;
+        return;
+    }
+    if (estimate >= most_) {
+        too_dear_ = true;
+        return;
+    }
+    --labels_left_;
+    heap_.emplace_back(estimate, count(labels_));
+    std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+    labels_.push_back(label);
+}
+
+// Labels come to a place cheapest first, so a later one must be quicker, or at least different.
+bool FullSearch::is_worth_keeping(const Label& label) const {
+    const int at = label.hop * nodes_ + label.node;
+    return label.link_delay + label.processing + rules_.least_saving < places_[at].least_delay ||
+           (places_[at].variety < rules_.variety && kept_.count(mixed(label.history, at)) == 0);
+}
+
+// Whether the label's stops keep every limit together. Its processing time becomes exact.
+bool FullSearch::check_stop(int at) {
+    list_stops(at);
+    Label& label = labels_[at];
+    const Verdict verdict = state_->check(index_, stops_);
+    const double processing = chain_->budget - verdict.link_budget;
+    // With other stops before it, this one might have fitted, or been quicker.
+    hindered_ |= label.hop > 1 && !verdict.fits();
+    slowed_ |= label.hop > 1 && (problem_->per_server || processing > label.processing * kRough);
+    label.processing = processing;
+    late_ |= label.link_delay > verdict.link_budget;
+    return verdict.fits() && label.link_delay <= verdict.link_budget;
+}
+
+void FullSearch::serve(int at) {
+    const Label from = labels_[at];
+    const int step = from.hop, node = from.node;
+    const auto [function, rate] = chain_->steps[step];
+    const Function& kind = problem_->functions[function];
+    if (!kind.allowed[node]) return;
+    list_stops(at);
+    const auto own_load = [&, wanted = function](int slot) {
+        double load = 0;
+        for (int earlier = 0; earlier < step; ++earlier) {
+            const Step& served = chain_->steps[earlier];
+            if (stops_[earlier].node == node &&
+                (slot == kAnySlot || (stops_[earlier].slot == slot && served.function == wanted)))
+                load += served.rate;
+        }
+        return load;
+    };
+    const Node& host = problem_->nodes[node];
+    const double own_on_node = own_load(kAnySlot),
+                 before = state_->hypervisor(node).load + own_on_node;
+    if (state_->hypervisor(node).load + rate > host.load_limit) return;
+    const double wait = problem_->wait(host.rate, state_->hypervisor(node).load + rate);
+    const double passing =
+        problem_->per_server && own_on_node > 0 ? 0 : host.delay + chain_->tail * wait;
+    const double cost = from.cost + objective_->node_cost(node, before, rate);
+    const int slots = count(state_->instances(node, function));
+    bool may_start_one = may_start(step, node);
+    for (int slot = 0; slot <= slots + step; ++slot) {
+        const Queue& queue = state_->instance(node, function, slot);
+        const double own = own_load(slot);
+        const bool starts = !queue.running() && own == 0;
+        if (starts ? !std::exchange(may_start_one, false) : !has_room(step, node, queue, 0))
+            continue;
+        offer({cost + objective_->instance_cost(node, function, queue.load + own, queue.reserve,
+                                                rate, chain_->reserve),
+               from.link_delay,
+               from.processing + passing +
+                   chain_->tail * problem_->wait(kind.rate, queue.load + rate),
+               step + 1, node, at, kNone, slot, from.slot == kNone ? from.last_stop : at,
+               mixed(mixed(from.history, node), slot)});
+    }
+}
+
+void FullSearch::travel(int at) {
+    const Label from = labels_[at];
+    const double bandwidth = chain_->bandwidths[from.hop];
+    for (int arc : problem_->leaving[from.node]) {
+        const double free = state_->free_capacity(arc);
+        if (bandwidth > 0 && free < bandwidth) {
+            narrowed_ |= free > 0;
+            if (!rules_.splits || free <= 0) continue;
+        }
+        const bool may_run_short = bandwidth > 0 && free < all_bandwidth_ && !rules_.splits;
+        if (may_run_short && own_load_on(at, arc) + bandwidth > free) {
+            hindered_ = narrowed_ = true;
+            continue;
+        }
+        const Arc& link = problem_->arcs[arc];
+        offer({from.cost + bandwidth * objective_->link_price(arc), from.link_delay + link.delay,
+               from.processing, from.hop, link.head, at, arc, kNone,
+               from.slot == kNone ? from.last_stop : at,
+               may_run_short ? mixed(from.history, arc) : from.history});
+    }
+}
+
+double FullSearch::own_load_on(int at, int arc) const {
+    double load = 0;
+    for (; at != kNone; at = labels_[at].previous) {
+        if (labels_[at].arc == arc) load += chain_->bandwidths[labels_[at].hop];
+    }
+    return load;
+}
+
+void FullSearch::list_stops(int at) {
+    stops_.resize(labels_[at].hop);
+    if (labels_[at].slot == kNone) at = labels_[at].last_stop;
+    for (; at != kNone; at = labels_[at].last_stop)
+        stops_[labels_[at].hop - 1] = {labels_[at].node, labels_[at].slot};
+}
+
+bool FullSearch::finish(int last, Embedding& embedding) {
+    list_stops(last);
+    embedding.clear();
+    embedding.stops = stops_;
+    if (rules_.splits) {
+        const double budget = chain_->budget - labels_[last].processing;
+        return router_->route(*chain_, budget, 0, embedding) == kNone &&
+               objective_->cost(*state_, index_, embedding) < most_;
+    }
+    std::vector<int> path;
+    for (int at = last; at != kNone; at = labels_[at].previous) {
+        if (labels_[at].arc != kNone) path.push_back(at);
+    }
+    Routes& routes = embedding.routes;
+    routes.delay = labels_[last].link_delay;
+    for (auto at = path.rbegin(); at != path.rend(); ++at) {
+        const Label& label = labels_[*at];
+        if (routes.paths.empty() || routes.paths.back().hop != label.hop)
+            routes.paths.push_back({label.hop, 1, count(routes.arcs), count(routes.arcs)});
+        routes.arcs.push_back(label.arc);
+        ++routes.paths.back().last;
+    }
+    return state_->takes(index_, embedding);
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,131 @@
+// Which nodes are candidates for a chain.
+#include <algorithm>
+#include <functional>
+
+#include "placer.hpp"
+#include "shortlists.hpp"
+
+namespace sfcplan {
+namespace {
+
+constexpr double kSkipChance = 0.03;  // of passing over a candidate node
+// A noisy move ranks about this many open nodes, on average.
+constexpr double kAffordableOpenNodes = 40;
+constexpr int kMostOpenNodesOffered = 6;
+
+}  // namespace
+
+Placer::Placer(const State& state, const Atlas& atlas, const Objective& objective, Random& random)
+    : state_(&state),
+      problem_(&state.problem()),
+      atlas_(&atlas),
+      objective_(&objective),
+      random_(&random),
+      offered_in_(state.problem().nodes.size()) {}
+
+bool Placer::prepare(int chain, const std::vector<Stop>& before, const std::vector<int>& shortlist,
+                     int anchor, double delay_price) {
+    chain_ = &problem_->chains[chain];
+    delay_price_ = delay_price;
+    bans_.clear();
+    nodes_.clear();
+    least_onward_.clear();
+    crossing_bandwidth_ = -1;
+    if (!prepare_needs()) return false;
+    ++calls_;
+    uncovered_ = unshared_ = (std::uint64_t{1} << chain_->length()) - 1;
+    open_candidates_ = 0;
+    for (const auto* stops : {&chain_->home.stops, &before}) {
+        for (const Stop& stop : *stops) offer(stop.node, Wanted::kAnyChoice);
+    }
+    offer(steering.sponsored.node, Wanted::kAnyChoice);
+    const int breadth = steering.breadth;
+    for (int node : shortlist) {
+        if (count(nodes_) >= breadth && uncovered_ == 0) break;
+        offer(node, count(nodes_) < breadth ? Wanted::kAnyChoice : Wanted::kMissingChoice);
+    }
+    const double open_nodes = count(state_->open_nodes());
+    if ((unshared_ != 0 || open_candidates_ < steering.open_breadth) &&
+        (steering.noise == 0 || random_->chance(kAffordableOpenNodes / (open_nodes + 1))))
+        offer_open_nodes(anchor);
+    return uncovered_ == 0;
+}
+
+// False if the chain overloads an instance by itself.
+bool Placer::prepare_needs() {
+    least_waits_from_[chain_->length()] = 0;
+    for (int step = chain_->length() - 1; step >= 0; --step) {
+        const auto [function, rate] = chain_->steps[step];
+        const Function& kind = problem_->functions[function];
+        if (rate > kind.load_limit) return false;
+        const double wait = chain_->tail * problem_->wait(kind.rate, rate),
+                     per_load = 1 / kind.fullest;
+        needs_[step] = {function,  rate,
+                        kind.rate, kind.load_limit - rate,
+                        per_load,  kind.cost * rate * per_load,
+                        wait};
+        least_waits_from_[step] = least_waits_from_[step + 1] + wait;
+    }
+    return true;
+}
+
+void Placer::offer(int node, Wanted wanted) {
+    const int candidate = count(nodes_);
+    if (node == kNone || offered_in_[node] == calls_ || candidate == kMostCandidates ||
+        !steering.may_use(node))
+        return;
+    if (steering.noise > 0 && random_->chance(kSkipChance)) return;
+    std::uint64_t shares = 0, choices = 0;
+    for (int step = 0; step < chain_->length(); ++step) {
+        running_[step][candidate] = best_running(step, node, nullptr);
+        fresh_[step][candidate] = fresh(step, node, nullptr);
+        shares |= std::uint64_t{running_[step][candidate].slot != kNone} << step;
+        choices |= shares | std::uint64_t{fresh_[step][candidate].slot != kNone} << step;
+    }
+    const std::uint64_t useful = wanted == Wanted::kAnyChoice ? choices
+                                 : wanted == Wanted::kMissingChoice
+                                     ? choices & uncovered_
+                                     : (choices & uncovered_) | (shares & unshared_);
+    if (useful != 0 || choices == 0) offered_in_[node] = calls_;
+    if (useful == 0) return;
+    uncovered_ &= ~choices;
+    unshared_ &= ~shares;
+    open_candidates_ += state_->hypervisor(node).running();
+    nodes_.push_back(node);
+    least_onward_.push_back(atlas_->last_leg(node, chain_->destination).delay[kFastest]);
+}
+
+// However far away an instance is, sharing it may cost less than starting one.
+void Placer::offer_open_nodes(int anchor) {
+    const double allowance = chain_->budget * kRough - least_waits_from_[0];
+    ranked_.clear();
+    for (int node : state_->open_nodes()) {
+        if (offered_in_[node] == calls_) continue;
+        const double rank = detour(*atlas_, *chain_, allowance, anchor, node);
+        if (rank < kInfinity) ranked_.emplace_back(rank, node);
+    }
+    std::make_heap(ranked_.begin(), ranked_.end(), std::greater<>());
+    for (int left = kMostOpenNodesOffered; left > 0 && !ranked_.empty();) {
+        const bool wants_any = open_candidates_ < steering.open_breadth;
+        if (!wants_any && unshared_ == 0) return;
+        std::pop_heap(ranked_.begin(), ranked_.end(), std::greater<>());
+        const int node = ranked_.back().second;
+        ranked_.pop_back();
+        if (!wants_any && uncovered_ == 0 && !runs_unshared_function(node)) continue;
+        offer(node, wants_any ? Wanted::kAnyChoice : Wanted::kMissingShare);
+        --left;
+    }
+}
+
+// With room for the step, by load alone.
+bool Placer::runs_unshared_function(int node) const {
+    for (int step = 0; step < chain_->length(); ++step) {
+        if (!(unshared_ >> step & 1)) continue;
+        for (const Queue& queue : state_->instances(node, needs_[step].function)) {
+            if (queue.load > 0 && queue.load <= needs_[step].most_before) return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,113 @@
+#include "pools.hpp"
+
+#include <algorithm>
+
+namespace sfcplan {
+namespace {
+
+// With more pairs of a host and a node than this, a round on all hosts would fill the memory with
+// paths.
+constexpr double kMostPairs = 1.5e6;
+constexpr double kHostsForEachOpened = 1.3, kSpareHosts = 3;
+// Of drawing all hosts, or the relaxation's. The other draws vary the plan's own.
+constexpr double kAllHostsChance = 0.25, kRelaxationChance = 0.2;
+
+}  // namespace
+
+Pools::Pools(const Problem& problem, const Atlas& atlas, std::vector<double> openness)
+    : problem_(&problem), atlas_(&atlas), openness_(std::move(openness)) {
+    double total = 0;
+    for (int host : problem.hosts) cumulative_.push_back(total += openness_[host] + 1e-9);
+}
+
+std::vector<int> Pools::promising(const std::vector<Embedding>& plan) const {
+    std::vector<int> pool;
+    if (cumulative_.back() < 0.5) pool = hosts_of(plan);
+    std::vector<int> ranked = problem_->hosts;
+    std::stable_sort(ranked.begin(), ranked.end(),
+                     [this](int a, int b) { return openness_[a] > openness_[b]; });
+    const int wanted = static_cast<int>(kHostsForEachOpened * cumulative_.back() + kSpareHosts);
+    pool.insert(pool.end(), ranked.begin(), ranked.begin() + std::min(wanted, count(ranked)));
+    return completed(std::move(pool));
+}
+
+std::vector<int> Pools::drawn(const std::vector<Embedding>& plan, Random& random) const {
+    const double draw = random.uniform();
+    const bool affords_all = 1.0 * count(problem_->hosts) * count(problem_->nodes) <= kMostPairs;
+    if (draw < kAllHostsChance && affords_all) return problem_->hosts;
+    std::vector<int> pool = hosts_of(plan);
+    if (draw < kAllHostsChance + kRelaxationChance || pool.empty()) {
+        pool.clear();
+        const double generosity = 1 + 1.5 * random.uniform();
+        // Systematic sampling: the pool's size hardly varies, and a sure host is never missed.
+        std::vector<int> hosts = problem_->hosts;
+        random.shuffle(hosts);
+        double due = random.uniform();
+        for (int host : hosts) {
+            if ((due += std::min(1.0, generosity * openness_[host])) < 1) continue;
+            pool.push_back(host);
+            --due;
+        }
+        return completed(std::move(pool));
+    }
+    random.shuffle(pool);
+    const std::vector<int> used = pool;
+    const int changes = 3 + count(used) / 8;
+    pool.resize(std::max(0, count(pool) - random.below(changes)));
+    for (int left = random.below(changes + 1); left > 0; --left)
+        pool.push_back(random.chance(0.5) ? host_near(random.pick(used), random)
+                                          : promising_host(random));
+    return completed(std::move(pool));
+}
+
+std::vector<int> Pools::hosts_of(const std::vector<Embedding>& plan) const {
+    std::vector<char> used(problem_->nodes.size());
+    std::vector<int> hosts;
+    for (const Embedding& embedding : plan) {
+        for (const Stop& stop : embedding.stops) {
+            if (!std::exchange(used[stop.node], true)) hosts.push_back(stop.node);
+        }
+    }
+    return hosts;
+}
+
+int Pools::host_near(int node, Random& random) const {
+    std::vector<std::pair<double, int>> ranked;
+    for (int host : problem_->hosts) {
+        const Leg& leg = atlas_->leg(node, host);
+        if (host != node) ranked.emplace_back(atlas_->weight(1, leg.price[1], leg.delay[1]), host);
+    }
+    if (ranked.empty()) return node;
+    const int rank = std::min(count(ranked) - 1, static_cast<int>(4 * random.exponential()));
+    std::nth_element(ranked.begin(), ranked.begin() + rank, ranked.end());
+    return ranked[rank].second;
+}
+
+int Pools::promising_host(Random& random) const {
+    const auto found = std::lower_bound(cumulative_.begin(), cumulative_.end(),
+                                        random.uniform() * cumulative_.back());
+    return problem_->hosts[found - cumulative_.begin()];
+}
+
+// With no host twice, and with one for every function that can run anywhere.
+std::vector<int> Pools::completed(std::vector<int> pool) const {
+    std::vector<char> checked(problem_->functions.size());
+    for (const Chain& chain : problem_->chains) {
+        for (const Step& step : chain.steps) {
+            if (std::exchange(checked[step.function], true)) continue;
+            const auto& allowed = problem_->functions[step.function].allowed;
+            if (std::any_of(pool.begin(), pool.end(), [&](int host) { return allowed[host]; }))
+                continue;
+            pool.push_back(*std::max_element(problem_->hosts.begin(), problem_->hosts.end(),
+                                             [&](int a, int b) {
+                                                 return std::pair(allowed[a], openness_[a]) <
+                                                        std::pair(allowed[b], openness_[b]);
+                                             }));
+        }
+    }
+    std::sort(pool.begin(), pool.end());
+    pool.erase(std::unique(pool.begin(), pool.end()), pool.end());
+    return pool;
+}
+
+}  // namespace sfcplan

@@ -1,0 +1,29 @@
+// Which idle hosts could take over all that a node runs, and at what cost to its chains' routes.
+#pragma once
+
+#include <vector>
+
+#include "atlas.hpp"
+#include "state.hpp"
+
+namespace sfcplan {
+
+class Resiting {
+  public:
+    Resiting(const State& state, const Atlas& atlas) : state_(&state), atlas_(&atlas) {}
+
+    // The best few of all `usable` idle hosts, best first. They need not be better than the node.
+    const std::vector<int>& best_hosts(int node, const std::vector<char>& usable, int wanted);
+
+  private:
+    void list_able_hosts(int node, const std::vector<char>& usable);
+    void add_routes(int node, int chain);
+
+    const State* state_;
+    const Atlas* atlas_;
+    std::vector<std::pair<double, int>> costs_;  // and the host
+    std::vector<double> delays_;                 // in the same order
+    std::vector<int> best_;
+};
+
+}  // namespace sfcplan

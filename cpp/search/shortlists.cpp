@@ -1,0 +1,87 @@
+#include "shortlists.hpp"
+
+#include <algorithm>
+
+namespace sfcplan {
+namespace {
+
+constexpr int kShortlist = 32;
+constexpr int kHostsForEachFunction = 3;  // listed even past the usual length
+constexpr int kPassedHosts = 8;
+
+}  // namespace
+
+Shortlists::Shortlists(const Problem& problem, const Atlas& atlas, std::vector<int> pool)
+    : problem_(&problem),
+      atlas_(&atlas),
+      pool_(std::move(pool)),
+      filled_(problem.chains.size()),
+      lists_(problem.chains.size()),
+      neighbours_(problem.nodes.size()),
+      passers_(problem.nodes.size()) {}
+
+const std::vector<int>& Shortlists::of(int chain) const {
+    if (!filled_[chain]) fill(chain);
+    return lists_[chain];
+}
+
+const std::vector<int>& Shortlists::neighbours(int node) const {
+    std::vector<int>& nearest = neighbours_[node];
+    if (!nearest.empty()) return nearest;
+    ranked_.clear();
+    for (int host : pool_) {
+        const Leg& leg = atlas_->leg(node, host);
+        ranked_.emplace_back(host == node ? -1 : atlas_->weight(0, leg.price[0], leg.delay[0]),
+                             host);
+    }
+    const auto last = ranked_.begin() + std::min(kShortlist, count(ranked_));
+    std::partial_sort(ranked_.begin(), last, ranked_.end());
+    for (auto next = ranked_.begin(); next != last; ++next) nearest.push_back(next->second);
+    return nearest;
+}
+
+void Shortlists::update_chain(int chain) {
+    filled_.resize(problem_->chains.size());
+    lists_.resize(problem_->chains.size());
+    filled_[chain] = false;
+}
+
+bool Shortlists::index(const Control& control) {
+    for (int chain = 0; chain < count(problem_->chains); ++chain) {
+        if (problem_->chains[chain].pinned) continue;
+        if (control.expired()) return false;
+        if (!problem_->chains[chain].anchored()) unanchored_.push_back(chain);
+        const auto& hosts = of(chain);
+        for (int at = 0; at < std::min(kPassedHosts, count(hosts)); ++at)
+            passers_[hosts[at]].push_back(chain);
+    }
+    return true;
+}
+
+void Shortlists::fill(int index) const {
+    const Chain& chain = problem_->chains[index];
+    std::vector<int>& list = lists_[index];
+    filled_[index] = true;
+    list.clear();
+    if (!chain.anchored()) return;
+    const double allowance = chain.budget * kRough - problem_->least_waits(chain);
+    ranked_.clear();
+    for (int host : pool_) {
+        const double rank =
+            detour(*atlas_, chain, allowance - problem_->nodes[host].delay, kNone, host);
+        if (rank == kInfinity) continue;
+        ranked_.emplace_back(rank, host);
+    }
+    std::sort(ranked_.begin(), ranked_.end());
+    std::array<int, kMostSteps> covered{};
+    for (const auto& [rank, host] : ranked_) {
+        bool wanted = count(list) < kShortlist;
+        for (int step = 0; step < chain.length(); ++step) {
+            if (problem_->functions[chain.steps[step].function].allowed[host])
+                wanted |= ++covered[step] <= kHostsForEachFunction;
+        }
+        if (wanted) list.push_back(host);
+    }
+}
+
+}  // namespace sfcplan

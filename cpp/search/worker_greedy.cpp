@@ -1,0 +1,77 @@
+// A worker's passes over all chains, instances and nodes, with no chance in them.
+#include <algorithm>
+
+#include "worker.hpp"
+
+namespace sfcplan {
+namespace {
+
+constexpr double kLeastGain = 1e-9;
+
+}  // namespace
+
+void Worker::construct(Effort effort) {
+    std::vector<std::pair<double, int>> order;
+    for (int chain : region.chains) {
+        if (state.embedding(chain).accepted()) continue;
+        const double margin = objective_.worth(chain) - least_link_cost(chain);
+        const double size = objective_.running_cost(chain) > 0
+                                ? objective_.running_cost(chain)
+                                : problem_->chains[chain].steps[0].rate;
+        order.emplace_back(-margin / size, chain);
+    }
+    std::sort(order.begin(), order.end());
+    inserter_.steering() = {};
+    inserter_.steering().region = &region.has_node;
+    int anchor = shortlists_.pool().front();
+    for (const auto& [rank, chain] : order) {
+        if (control_->expired()) return;
+        move_.take(chain);
+        insert(move_.entry(0), anchor,
+               state.problem().chains[chain].priority() > 0 && effort != Effort::kCandidates
+                   ? Effort::kPersistent
+                   : effort);
+        if (state.embedding(chain).accepted()) anchor = state.embedding(chain).stops.back().node;
+        settle(true);
+    }
+}
+
+void Worker::polish(Effort for_rejected) {
+    set_climate({});
+    inserter_.steering() = {};
+    inserter_.steering().region = &region.has_node;
+    std::vector<int> nodes = state.open_nodes();
+    std::sort(nodes.begin(), nodes.end(), [this](int one, int other) {
+        return std::pair(state.hypervisor(one).load, one) <
+               std::pair(state.hypervisor(other).load, other);
+    });
+    for (int node : nodes) {
+        for (int function = 0; function < count(problem_->functions); ++function) {
+            for (int slot = 0; slot < count(state.instances(node, function)); ++slot)
+                polish_queue(state.instance(node, function, slot), {node, function});
+        }
+        polish_queue(state.hypervisor(node), {node, kAnyFunction});
+        if (state.hypervisor(node).running() && !control_->expired())
+            settle(recreate(ruin_.move_to_best_host(node), kLeastGain, Effort::kCandidates));
+    }
+    for (int chain : region.chains) polish_chain(chain, for_rejected);
+}
+
+void Worker::polish_queue(const Queue& queue, Site site) {
+    if (queue.running() && !control_->expired())
+        settle(recreate(ruin_.empty_queue(queue, site), kLeastGain, Effort::kCandidates));
+}
+
+void Worker::polish_chain(int chain, Effort for_rejected) {
+    if (control_->expired()) return;
+    const auto& stops = state.embedding(chain).stops;
+    const bool served = !stops.empty();
+    const int focus = served ? stops.front().node : random.pick(problem_->hosts);
+    move_.take(chain);
+    inserter_.steering().closed = inserter_.steering().sponsored = {};
+    insert(move_.entry(0), focus, served ? Effort::kCandidates : for_rejected,
+           !served && for_rejected != Effort::kCandidates);
+    settle(move_.improvement() >= kLeastGain);
+}
+
+}  // namespace sfcplan
