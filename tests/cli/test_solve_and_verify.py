@@ -86,3 +86,15 @@ def test_an_impossible_output_is_refused(run, out):
 def test_the_command_line_starts_without_heavy_libraries():
     code = "import sys, sfcplan.cli; print({'numpy', 'pydantic', 'networkx'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_summary_says_that_time_ran_out(run):
+    summary = run("solve", "example:europe", "--time-limit", 0).stdout
+    assert "a longer time limit would help" in " ".join(summary.split())
+    assert "crowded-out" not in summary
+
+
+def test_an_incomplete_plan_shows_no_gap(run):
+    chains = [SCENARIO["chains"][0] | {"required": True, "max_delay": 1}, SCENARIO["chains"][1]]
+    scenario = write("s.json", SCENARIO | {"chains": chains})
+    assert "possible" not in run("solve", scenario, "--iterations", 10, code=1).stdout

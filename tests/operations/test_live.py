@@ -81,3 +81,56 @@ def test_a_malformed_request_changes_nothing(request_):
     with pytest.raises(sfcplan.InputError):
         live.release("new")
     assert live.plan() == before
+
+
+@settings(max_examples=60)
+@given(seed=st.integers(0, 10**6))
+def test_a_decision_says_what_the_plan_says(seed):
+    scenario = random_scenario(seed, nodes=6, chains=8)
+    live = sfcplan.LiveNetwork(scenario)
+    for decision in filter(None, map(live.admit, scenario.chains)):
+        plan = live.plan()
+        node = {instance.name: instance.node for instance in plan.instances}
+        assert decision.nodes == tuple(node[name] for name in plan.chains[-1].instances)
+        assert decision.routes == plan.chains[-1].routes
+        assert decision.delay == pytest.approx(plan.chains[-1].delay.total, abs=1e-12)
+
+
+@settings(max_examples=60)
+@given(seed=st.integers(0, 10**6), most=st.integers(0, 4))
+def test_improving_keeps_its_promises(seed, most):
+    scenario, rng = random_scenario(seed, nodes=6, chains=20), random.Random(seed)
+    live = sfcplan.LiveNetwork(scenario)
+    for _ in range(3):
+        for chain in rng.choices(scenario.chains, k=12):
+            live.release(chain.name) if chain.name in live else live.admit(chain)
+        before, changes, after = live.plan(), live.improve(most), live.plan()
+        old, new = served(before), served(after)
+        assert old.keys() == new.keys()
+        assert sorted(changes.moved) == sorted(name for name in old if old[name] != new[name])
+        assert len(changes.moved) <= most
+        assert after.gain > before.gain if changes.moved else after.gain == before.gain
+        were, are = ({each.name for each in plan.instances} for plan in (before, after))
+        assert (set(changes.started), set(changes.stopped)) == (are - were, were - are)
+
+
+def test_improving_empties_an_instance():
+    live = sfcplan.LiveNetwork(
+        sfcplan.Scenario(
+            network={"nodes": [{"name": "a", "cpu": 2}]},
+            functions=[{"name": "nat", "cpu": 1, "rate": 100, "cost": 50}],
+        )
+    )
+    for name, rate in [("first", 20), ("large", 70), ("second", 20)]:
+        live.admit(
+            {"name": name, "functions": ["nat"], "rate": rate, "max_delay": 9, "revenue": 99}
+        )
+    live.release("large")
+    changes = live.improve(1)
+    assert (len(changes.moved), len(changes.stopped), live.plan().gain) == (1, 1, 148)
+
+
+@pytest.mark.parametrize("most", [-1, 1.5, "3", None, True])
+def test_a_bad_number_of_moves_is_refused(most):
+    with pytest.raises(sfcplan.InputError, match="max_moves"):
+        sfcplan.LiveNetwork(*bent({})).improve(most)

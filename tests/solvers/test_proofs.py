@@ -1,0 +1,94 @@
+"""No bound is below the optimum, and small scenarios are proven."""
+
+from functools import cache
+
+import pytest
+
+import sfcplan
+from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.programs.highs_integer import integer_bound
+from sfcplan.solvers.run import Run
+from sfcplan.solvers.search.kernel import Kernel
+from sfcplan.solvers.search.located import located_instances
+from sfcplan.solvers.search.whole import whole_instances
+from sfcplan.solvers.solution import Solution
+from tests.brute_force import best_gain
+from tests.scenarios import benchmark
+from tests.solvers.cases import case
+from tests.varied_scenarios import small_scenario
+
+
+@cache
+def enumerated(seed):
+    scenario = small_scenario(seed)
+    return scenario, best_gain(scenario)
+
+
+def kernel_bound(problem):
+    kernel = Kernel(problem, Run())
+    kernel.search(iterations=200)
+    return kernel.control.bound
+
+
+def program_bound(build):
+    return lambda problem: integer_bound(build(problem, lambda: False), lambda: False, None)
+
+
+BOUNDS = {
+    "kernel": kernel_bound,
+    "whole": program_bound(whole_instances),
+    "located": program_bound(located_instances),
+}
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("solver", ["dcsm", "exact"])
+@pytest.mark.parametrize(("number", "optimum"), [(1, 700), (2, 1550), (3, 380)])
+def test_scip_cuts_off_no_optimum(number, optimum, solver, seed, monkeypatch):
+    monkeypatch.setattr("sfcplan.solvers.exact._heuristic_plan", lambda *_: Solution())
+    plan = sfcplan.solve(case(f"false-proof-{number}"), solver, threads=1, seed=seed)
+    assert (plan.status, plan.gain) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps", "cip"])
+def test_a_written_model_names_the_settings_that_a_proof_needs(suffix, tmp_path):
+    sfcplan.solve(case("false-proof-1"), "exact", write_model=tmp_path / f"model.{suffix}")
+    assert "conflict/enable = FALSE" in (tmp_path / f"model.{suffix}").read_text()
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+def test_each_bound_holds_and_is_often_exact(name):
+    exact = 0
+    for seed in range(120):
+        scenario, best = enumerated(seed)
+        if best is not None:
+            bound, tolerance = BOUNDS[name](Problem(scenario)), 1e-6 * max(1, abs(best))
+            assert bound >= best - tolerance, seed
+            exact += bound <= best + 1000 * tolerance
+    assert exact >= 20
+
+
+@pytest.mark.parametrize("seed", range(120, 150))
+def test_the_default_search_proves_the_optimum(seed):
+    scenario, best = enumerated(seed)
+    plan = sfcplan.solve(scenario)
+    if best is None:
+        assert (plan.status, plan.gap) == ("incomplete", None)
+    else:
+        assert (plan.status, plan.gain) == ("optimal", pytest.approx(best, rel=1e-5, abs=1e-3))
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("short-1", 751.59), ("short-2", 1130)])
+def test_the_default_search_finds_what_its_moves_can_miss(name, optimum):
+    assert sfcplan.solve(case(name)).gain == pytest.approx(optimum, abs=0.01)
+
+
+def test_the_demo_is_proven():
+    plan = sfcplan.solve(sfcplan.load("example:europe"), iterations=3000, threads=2)
+    assert (plan.status, plan.gain) == ("optimal", pytest.approx(13_910.5))
+
+
+def test_branching_tightens_the_bound():
+    """6,704 is as low as prices alone can take it."""
+    plan = sfcplan.solve(benchmark("wan-abilene-40"), iterations=20_000, threads=2)
+    assert 4762 < plan.bound < 6500

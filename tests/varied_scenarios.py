@@ -1,0 +1,59 @@
+"""Seeded scenarios, small enough to enumerate, whose numbers are awkward for a solver."""
+
+import math
+import random
+
+from sfcplan import Scenario
+from tests.scenarios import random_scenario
+
+
+def small_scenario(seed):
+    """Even seeds have split flows. Three kinds of numbers take turns."""
+    rng = random.Random(seed)
+    nodes, chains, longest = rng.choice([(3, 3, 2), (3, 3, 2), (4, 3, 2), (3, 4, 2), (5, 2, 3)])
+    data = random_scenario(seed, nodes, chains, longest).model_dump(exclude_none=True)
+    data["model"]["split_flows"] = seed % 2 == 0
+    [lambda *_: None, _spread, _round][seed // 2 % 3](data, rng)
+    return Scenario.from_data(data)
+
+
+def _spread(data, rng):
+    """Every amount differs, and prices span decades."""
+
+    def scale(records, field, by):
+        for record in records:
+            if field in record:
+                record[field] = float(f"{record[field] * by ** rng.uniform(-1, 1):.4g}")
+
+    network = data["network"]
+    for field, by in [("rate", 4), ("cost", 20)]:
+        scale(network["nodes"], field, by)
+    for field, by in [("capacity", 4), ("delay", 5), ("price", 30)]:
+        scale(network["links"], field, by)
+    for field, by in [("rate", 2), ("cost", 10)]:
+        scale(data["functions"], field, by)
+    for field, by in [("rate", 2), ("revenue", 5), ("max_delay", 3)]:
+        scale(data["chains"], field, by)
+
+
+def _round(data, rng):
+    """Loads add up to their limits exactly, at a scale far from 1."""
+    unit = 10.0 ** rng.choice([-2, 2, 3])
+    network = data["network"]
+    for records, field, sizes in [
+        (network["nodes"], "rate", [100, 200, 400]),
+        (network["links"], "capacity", [25, 50, 100]),
+        (data["functions"], "rate", [50, 100, 200]),
+        (data["chains"], "rate", [25, 25, 50]),
+    ]:
+        for record in records:
+            if field in record:
+                record[field] = unit * rng.choice(sizes)
+    for record in (*network["nodes"], *network["links"], *data["functions"]):
+        record["delay"] /= unit
+    for link in network["links"]:
+        link["price"] /= unit
+    for chain in data["chains"]:
+        chain["max_delay"] /= unit
+        if "bandwidth" in chain:
+            chain["bandwidth"] = [unit * 25 * math.ceil(each / 25) for each in chain["bandwidth"]]
