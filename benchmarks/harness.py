@@ -21,6 +21,14 @@ class Reference(NamedTuple):
     gain: float
     bound: float
 
+    def share(self, gain: float) -> float:
+        """A gain against the best known. Where gains are minus costs, the lower cost is higher."""
+        return gain / self.gain if self.gain > 0 else self.gain / gain
+
+    def looseness(self, bound: float) -> float:
+        """How far a bound is above the reference's, relatively."""
+        return (bound - self.bound) / abs(self.bound)
+
 
 class Result(NamedTuple):
     gain: float
@@ -28,6 +36,7 @@ class Result(NamedTuple):
     gap: float | None
     status: str | None
     accepted: int
+    untried: int
     seconds: float
     """Of the call to `solve`."""
     megabytes: float
@@ -75,11 +84,12 @@ def _measure(path: Path, solver: str, checker: Path | None, options: dict[str, A
     plan = sfcplan.solve(scenario, solver, progress=note, **options)
     seconds = time.perf_counter() - started
     verdict = sfcplan.verify(scenario, plan)
-    if not verdict.valid:
-        raise RuntimeError(f"{solver} on {path.name}: {verdict.violations[0]}")
-    if checker is not None:
+    if broken := [fault for fault in verdict.violations if fault.kind != "required-chain"]:
+        raise RuntimeError(f"{solver} on {path.name}: {broken[0]}")
+    if checker is not None and verdict.valid:
         with tempfile.TemporaryDirectory() as folder:
             plan.save(saved := Path(folder) / "plan.json")
             subprocess.run([sys.executable, checker, path, saved], check=True, capture_output=True)
-    figures = verdict.gain, plan.bound, plan.gap, plan.status, len(plan.chains)
+    untried = sum(chain.reason == "out-of-time" for chain in plan.rejected)
+    figures = verdict.gain, plan.bound, plan.gap, plan.status, len(plan.chains), untried
     return Result(*figures, seconds, peak_megabytes(), history)

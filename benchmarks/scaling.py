@@ -1,4 +1,4 @@
-"""How time and memory grow with the number of chains, and how soon the search passes MLDG.
+"""How time and memory grow with the chains and the network, and how soon the search passes MLDG.
 
 Run as `python -m benchmarks.scaling [PLOT]`.
 """
@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import sfcplan
+from benchmarks.growing import large_catalogue, large_network
 from benchmarks.harness import SCENARIOS, load, measure
 from benchmarks.plots import plot_growth
 
@@ -45,6 +46,23 @@ def print_growth(folder: Path, plot: Path | None) -> None:
         plot_growth(results, plot)
 
 
+def print_large_networks(folder: Path) -> None:
+    print("\n| 50 chains with | Solver | Time | Accepted | Gap | Memory |")
+    print("| --- | --- | ---: | ---: | ---: | ---: |")
+    for label, scenario, limit in (
+        ("500 nodes", large_network(500), None),
+        ("5,000 nodes", large_network(5000), None),
+        ("2,000 functions, limit 1 s", large_catalogue(2000), 1),
+    ):
+        path = folder / "scenario.json"
+        path.write_text(scenario.model_dump_json(exclude_none=True), "utf-8")
+        for solver in ("greedy", "search"):
+            run = measure(path, solver, time_limit=limit)
+            gap = "" if run.gap is None else f"{run.gap:.2%}"
+            cells = label, f"`{solver}`", f"{run.seconds:.2f} s", run.accepted, gap
+            print(f"| {' | '.join(map(str, cells))} | {run.megabytes:.0f} MB |")
+
+
 def print_file_times(folder: Path) -> None:
     plan = sfcplan.solve(load(LARGEST), "greedy")
     started = time.perf_counter()
@@ -69,5 +87,6 @@ def print_race(name: str = "paper-bteurope-40") -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         print_growth(Path(scratch), Path(sys.argv[1]) if sys.argv[1:] else None)
+        print_large_networks(Path(scratch))
         print_file_times(Path(scratch))
     print_race()
