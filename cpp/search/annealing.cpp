@@ -14,7 +14,7 @@ constexpr double kShakenSteps = 8;      // for each chain
 constexpr double kClosingChance = 0.2;  // that a shaken round may not use one of its plan's nodes
 constexpr double kReturnChance = 0.1;   // that it starts from the best plan after all
 // How much worse than the best a base may be: as a share of the gain, and in typical chains' costs.
-constexpr double kShortfallOfGain = 0.03, kShortfallInChains = 2;
+constexpr double kShortfallOfGain = 0.05, kShortfallInChains = 2;
 constexpr double kMostEpochs = 300;
 constexpr int kEpochsBetweenRebuilds = 25;
 

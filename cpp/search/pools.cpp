@@ -10,7 +10,7 @@ namespace {
 constexpr double kMostPairs = 1.5e6;
 constexpr double kHostsForEachOpened = 1.3, kSpareHosts = 3;
 // Of drawing all hosts, or the relaxation's. The other draws vary the plan's own.
-constexpr double kAllHostsChance = 0.25, kRelaxationChance = 0.2;
+constexpr double kAllHostsChance = 0.35, kRelaxationChance = 0.2;
 
 }  // namespace
 

@@ -24,7 +24,7 @@ class Schedule {
 
     // Draw other settings, since no one of them suits every scenario.
     void vary(Random& random) {
-        heat_ = std::exp(3 * random.uniform() - 0.5);
+        heat_ = std::exp(3 * random.uniform() - 1.3);
         true_from_ = random.chance(0.5) ? 0.15 + 0.6 * random.uniform() : kLatest;
         pace_ = std::exp(2 * random.uniform() - 1);
     }

@@ -9,7 +9,7 @@ constexpr double kNoise = 0.15;  // on the choice of instance, as a share of its
 constexpr int kLeastBreadth = 5, kMostBreadth = 10, kMostOpenBreadth = 7;
 constexpr double kOptimismChance = 0.5;  // of placing as if fixed costs were lower than they are
 constexpr double kLargestFirstChance = 0.7, kTightestFirstChance = 0.15;
-constexpr double kVentureChance = 0.15;  // times the share of the chains that are rejected
+constexpr double kVentureChance = 0.2;  // times the share of the chains that are rejected
 // Of looking everywhere for a chain that its candidates fail. It is higher where links are scarce.
 constexpr double kEverywhereChance = 0.002;
 constexpr double kRecallChance = 0.3;  // that a chain's last nodes are among its candidates
