@@ -62,7 +62,7 @@ std::size_t Position::bytes() const {
     std::size_t total = (arcs.size() + sites.size() + kSupplies * nodes.size()) *
                         (sizeof(double) + sizeof(Stepper));
     for (const Journey& journey : journeys)
-        total += sizeof(Journey) + journey.legs.size() * sizeof(Journey::Leg);
+        total += sizeof(Journey) + journey.stages.size() * sizeof(Journey::Stage);
     for (const auto& payments : tariff.payments) total += payments.size() * sizeof(Payment);
     return total;
 }
@@ -181,7 +181,7 @@ void Ascent::measure_demand(const Position& position) {
         const Chain& chain = problem_->chains[index];
         const Journey& journey = position.journeys[index];
         if (!journey.accepted) continue;
-        for (const auto [step, arc, node] : journey.legs) {
+        for (const auto [step, arc, node] : journey.stages) {
             if (arc != kNone) {
                 arc_loads_[arc] += chain.bandwidths[step];
             } else {
@@ -259,7 +259,7 @@ void Ascent::step_chain(Position& position, int index, double stride) const {
 
     std::array<int, kMostSteps> hosts;  // until the step's payment to it has been found
     std::fill_n(hosts.begin(), chain.length(), kNone);
-    for (const auto [step, arc, node] : journey.legs) {
+    for (const auto [step, arc, node] : journey.stages) {
         if (journey.accepted && arc == kNone) hosts[step] = node;
     }
     const auto size = static_cast<float>(stride * kPaymentPace * of_chain_[index]);

@@ -38,7 +38,7 @@ struct Pace {
 
 struct Relaxed {
     double bound = kInfinity;   // infinity if time ran out in the first round
-    std::vector<double> means;  // of each decision, over the later rounds
+    std::vector<double> means;  // of each decision, with more weight on later rounds
     int rounds = 0;
 };
 

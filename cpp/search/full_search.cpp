@@ -12,6 +12,7 @@ constexpr int kVarieties[] = {6, 60};
 // One search may make this many labels for each arc and node of each hop, and a few more.
 constexpr long kLabelsForEachArc = 12, kLeastLabels = 5'000;
 constexpr long kPatienceForPriority = 20;  // times as many for a required or running chain
+constexpr long kMostLabelsForPriority = 500'000;
 
 std::uint64_t mixed(std::uint64_t hash, int choice) {
     return Random(hash + static_cast<std::uint64_t>(choice)).bits();
@@ -37,8 +38,10 @@ Finding FullSearch::find(int chain, const Steering& steering, double most, bool 
     most_ = most;
     if (!survey()) return Finding::kNothing;
     const long size = (chain_->length() + 1L) * (nodes_ + count(problem_->arcs));
-    labels_left_ = (kLeastLabels + kLabelsForEachArc * size) *
-                   (persistent && chain_->priority() > 0 ? kPatienceForPriority : 1);
+    labels_left_ = kLeastLabels + kLabelsForEachArc * size;
+    if (persistent && chain_->priority() > 0)
+        labels_left_ = std::max(
+            labels_left_, std::min(kPatienceForPriority * labels_left_, kMostLabelsForPriority));
     narrowed_ = too_dear_ = false;
     const long labels = labels_left_;
     // Where cost is in the way too, a chain that is free to lose is only worth a little more work.
@@ -52,7 +55,8 @@ Finding FullSearch::find(int chain, const Steering& steering, double most, bool 
         rules_.splits = true;
         if (run(embedding)) return Finding::kFound;
     }
-    if (!goes_on()) return too_dear_ ? Finding::kNothing : Finding::kGaveUp;
+    if (!goes_on())
+        return too_dear_ && chain_->priority() == 0 ? Finding::kNothing : Finding::kGaveUp;
     rules_.least_saving = 0;
     if (run(embedding)) return Finding::kFound;
     for (const int variety : kVarieties) {

@@ -1,6 +1,7 @@
 #include "pools.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace sfcplan {
 namespace {

@@ -128,8 +128,8 @@ class Pricing::Walk {
             roots_of_rates_[step] = std::sqrt(chain_.steps[step].rate);
             per_rate_[step] = 1 / problem_.functions[chain_.steps[step].function].rate;
         }
-        double cost = journey.legs.empty() ? kInfinity : 0;
-        for (const auto [step, arc, node] : journey.legs) {
+        double cost = journey.stages.empty() ? kInfinity : 0;
+        for (const auto [step, arc, node] : journey.stages) {
             cost += arc == kNone ? step_cost(step, node)
                                  : delay_price_ * problem_.arcs[arc].delay +
                                        chain_.bandwidths[step] *
@@ -231,17 +231,17 @@ class Pricing::Walk {
     }
 
     void trace(int node, Journey& journey) const {
-        journey.legs.clear();
+        journey.stages.clear();
         for (int hop = chain_.length(); hop >= 0; --hop) {
             for (int arc; (arc = last_arcs(hop)[node]) != kNone; node = problem_.arcs[arc].tail)
-                journey.legs.push_back({hop, arc, node});
-            if (hop > 0) journey.legs.push_back({hop - 1, kNone, node});
+                journey.stages.push_back({hop, arc, node});
+            if (hop > 0) journey.stages.push_back({hop - 1, kNone, node});
         }
     }
 
     void describe(Journey& journey) const {
         double fixed = 0, waits = 0;
-        for (const auto [step, arc, node] : journey.legs) {
+        for (const auto [step, arc, node] : journey.stages) {
             fixed += arc == kNone ? hypervisor_delay(step, node) : problem_.arcs[arc].delay;
             if (arc != kNone) continue;
             const double load = best_load(step, rent_at(step, node));

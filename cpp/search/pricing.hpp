@@ -35,13 +35,13 @@ class EndDistances {
 
 // A chain's best response.
 struct Journey {
-    struct Leg {
+    struct Stage {
         int step;  // the next one to be served
         int arc;   // kNone where that step is served
-        int node;  // where the leg ends
+        int node;  // where the stage ends
     };
 
-    std::vector<Leg> legs;  // last first; kept after a refusal, as a first guess for next time
+    std::vector<Stage> stages;  // last first; kept after a refusal, as a first guess for next time
     std::array<float, kMostSteps> shares;  // of an instance, for each step
     bool accepted = false;
     double earnings = 0;

@@ -18,7 +18,7 @@ struct Climate {
 enum class Scrutiny : int {
     kUntried,
     kLookedEverywhere,
-    kGaveUp,  // the full search ran out of steps
+    kGaveUp,  // the full search left some combinations untried
 };
 
 class Worker {

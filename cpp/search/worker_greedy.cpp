@@ -1,4 +1,4 @@
-// A worker's passes over all chains, instances and nodes, with no chance in them.
+// A worker's passes over all chains, instances and nodes.
 #include <algorithm>
 
 #include "worker.hpp"
@@ -7,6 +7,8 @@ namespace sfcplan {
 namespace {
 
 constexpr double kLeastGain = 1e-9;
+// Hopeless required chains go first, and must not use up the time of all the others.
+constexpr int kMostPersistentFailures = 2;
 
 }  // namespace
 
@@ -23,14 +25,14 @@ void Worker::construct(Effort effort) {
     std::sort(order.begin(), order.end());
     inserter_.steering() = {};
     inserter_.steering().region = &region.has_node;
-    int anchor = shortlists_.pool().front();
+    int anchor = shortlists_.pool().front(), failures = 0;
     for (const auto& [rank, chain] : order) {
         if (control_->expired()) return;
         move_.take(chain);
-        insert(move_.entry(0), anchor,
-               state.problem().chains[chain].priority() > 0 && effort != Effort::kCandidates
-                   ? Effort::kPersistent
-                   : effort);
+        const bool persists = problem_->chains[chain].priority() > 0 &&
+                              effort != Effort::kCandidates && failures < kMostPersistentFailures;
+        insert(move_.entry(0), anchor, persists ? Effort::kPersistent : effort);
+        failures += persists && scrutiny[chain] == Scrutiny::kGaveUp;
         if (state.embedding(chain).accepted()) anchor = state.embedding(chain).stops.back().node;
         settle(true);
     }

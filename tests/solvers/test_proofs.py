@@ -31,7 +31,7 @@ def kernel_bound(problem):
 
 
 def program_bound(build):
-    return lambda problem: integer_bound(build(problem, lambda: False), lambda: False, None)
+    return lambda problem: integer_bound(build(problem, lambda: False), lambda: False, None, 60)
 
 
 BOUNDS = {
@@ -92,3 +92,21 @@ def test_branching_tightens_the_bound():
     """6,704 is as low as prices alone can take it."""
     plan = sfcplan.solve(benchmark("wan-abilene-40"), iterations=20_000, threads=2)
     assert 4762 < plan.bound < 6500
+
+
+@pytest.mark.parametrize("price", [1e6, 1e10, 1e15])
+@pytest.mark.parametrize("dear", ["link", "node"])
+def test_a_price_that_means_never_gives_no_false_bound(dear, price):
+    europe = sfcplan.load("example:europe")
+    spur = {"name": "spur", "cpu": 64, "cost": price * (dear == "node")}
+    link = {"between": ["Paris", "spur"], "delay": 0, "price": price * (dear == "link")}
+    nodes, links = [*europe.network.nodes, spur], [*europe.network.links, link]
+    scenario = europe.replace(network=europe.network.replace(nodes=nodes, links=links))
+    assert sfcplan.solve(scenario, iterations=20_000, threads=1).bound >= 13_910.5 - 1e-6
+
+
+def test_a_huge_revenue_that_cannot_be_earned_proves_nothing():
+    europe = sfcplan.load("example:europe")
+    hopeless = europe.chains[0].replace(name="hopeless", revenue=1e12, max_delay=1e-6)
+    plan = sfcplan.solve(europe.replace(chains=[*europe.chains, hopeless]), iterations=0)
+    assert plan.status == "feasible" or plan.gain == pytest.approx(13_910.5)

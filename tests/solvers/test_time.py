@@ -65,3 +65,7 @@ def test_a_large_catalogue_is_bounded():
 def test_building_a_relaxation_hears_the_stop(build):
     with pytest.raises(Stopped):
         build(Problem(benchmark("tiny-1")), Run(interrupted=True).should_stop)
+
+
+def test_a_first_plan_that_is_cut_short_is_told():
+    assert "longer limit" in sfcplan.solve(benchmark("tiny-1"), time_limit=0).solver.note

@@ -46,5 +46,7 @@ def _explained(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> tuple[
 
 
 def _untried(chain: RejectedChain) -> RejectedChain:
-    detail = "The solver was stopped before it had tried this chain; a longer run may serve it."
+    detail = (
+        "The solver was stopped before it had fully tried this chain; a longer run may serve it."
+    )
     return RejectedChain(name=chain.name, reason="out-of-time", detail=detail)

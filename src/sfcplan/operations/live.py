@@ -142,10 +142,13 @@ class LiveNetwork:
             run, control = Run(), Control(math.inf)
             with run.catching_interrupt(), ThreadPoolExecutor(1) as pool:
                 improving = pool.submit(self._kernel.improve, moves, steps, control)
-                while wait([improving], _POLL_SECONDS).not_done and not run.interrupted:
-                    pass
-                control.stop()
-                return self._note_moves(set(improving.result()))
+                try:
+                    while wait([improving], _POLL_SECONDS).not_done and not run.interrupted:
+                        pass
+                finally:  # whatever ends the wait, the names must follow the kernel's moves
+                    control.stop()
+                    changes = self._note_moves(set(improving.result()))
+            return changes
 
     def _note_moves(self, indices: set[int]) -> Changes:
         before = list(self._names.values())

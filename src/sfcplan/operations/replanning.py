@@ -100,6 +100,7 @@ def _with_every_repair_tried(
         return replace(hurried, untried=hurried.untried.difference(indices))
     return replace(
         repaired,
+        note=hurried.note,
         assignments={indices[index]: served for index, served in repaired.assignments.items()},
         untried=frozenset(range(len(scenario.chains))).difference(indices),
     )

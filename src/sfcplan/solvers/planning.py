@@ -90,9 +90,12 @@ def _verdict(
         return (bound if bound is not None and bound >= gain else None), "incomplete"
     if bound is None:
         return None, "feasible"
-    rounding = 1e-9 * max((chain.revenue for chain in scenario.chains), default=0.0) + 1e-12
+    revenues = [chain.revenue for chain in scenario.chains if chain.revenue] or [0.0]
+    rounding = 1e-9 * max(evaluation.revenue, min(revenues)) + 1e-12
     if math.isclose(bound, gain, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=rounding):
         return max(bound, gain), "optimal"
+    if gain - 1e-9 * max(revenues) <= bound < gain:  # a huge revenue has swamped the arithmetic
+        return None, "feasible"
     if bound < gain:
         raise SolverError(f"solver {solver!r} bounds its gain {gain} by {bound}, which is a bug")
     return bound, "feasible"

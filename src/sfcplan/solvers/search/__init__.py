@@ -11,10 +11,12 @@ from sfcplan.solvers.search.budget import choose_budget, default_time_limit
 from sfcplan.solvers.search.kernel import INTERRUPTED, Kernel
 from sfcplan.solvers.solution import Solution
 
-__all__ = ["INTERRUPTED", "choose_budget", "solve"]
+__all__ = ["solve"]
 
 _SECONDS_FOR_EXTRAS = 0.25
 """With less time than this, loading HiGHS and SciPy would take most of it."""
+_ITERATIONS_FOR_EXTRAS = 20_000
+"""With fewer, the slower integer bound would take far longer than the search."""
 
 
 def solve(problem: Problem, run: Run, *, iterations: int | None = None) -> Solution:
@@ -28,17 +30,20 @@ def solve(problem: Problem, run: Run, *, iterations: int | None = None) -> Solut
 
     def meanwhile() -> None:
         if has_time and not repeatable:
-            proof.tighten(problem, run, kernel, repeatable=False)
+            proof.tighten_by_counts(problem, run, kernel, repeatable=False)
+            proof.tighten_by_places(problem, run, kernel, repeatable=False)
         if (run.remaining() or 0) > 1:
             importlib.import_module("scipy.sparse.csgraph")  # for the reasons for rejection
 
     if repeatable:  # the moment at which a bound arrives would else decide when the search stops
-        proof.tighten(problem, run, kernel, repeatable=True)
+        proof.tighten_by_counts(problem, run, kernel, repeatable=True)
     solution = kernel.search(iterations=iterations, meanwhile=meanwhile)
     if problem.split_flows and has_time and not run.interrupted:
         from sfcplan.solvers.search.reroute import rerouted
 
         solution = rerouted(problem, solution, run)
+    if (iterations or 0) >= _ITERATIONS_FOR_EXTRAS:
+        proof.tighten_by_places(problem, run, kernel, repeatable=True)
     bound = kernel.control.bound
     revenue = math.fsum(request.revenue for request in problem.requests)
     solution = replace(solution, bound=revenue if bound is None else min(bound, revenue))

@@ -17,7 +17,11 @@ Embedding = tuple[list[tuple[int, int]], list[tuple[int, float, list[int]]]]
 InstanceKey = tuple[int, int, int]
 """Function, node and slot."""
 INTERRUPTED = "The search was interrupted; this is its best plan so far."
-_POLL_SECONDS = 0.05
+_CUT_SHORT = (
+    "The time limit came before the search had got past its first plan, so a rejected chain may "
+    "have room or pay after all. A longer limit would help."
+)
+POLL_SECONDS = 0.05
 _FINISHING_FACTOR = 16
 """Checking and explaining a plan takes about this many times as long as building the problem."""
 
@@ -66,7 +70,7 @@ class Kernel:
             searching = pool.submit(_search.search, self._data, control, *settings)
             besides = pool.submit(meanwhile)
             try:
-                while wait([searching], _POLL_SECONDS).not_done and not run.interrupted:
+                while wait([searching], POLL_SECONDS).not_done and not run.interrupted:
                     stage = "searching" if control.bound is not None else "constructing"
                     run.report(Progress(stage, control.done, control.gain, control.bound))
             finally:
@@ -75,11 +79,15 @@ class Kernel:
             besides.result()
             embeddings, untried, given_up = searching.result()
         solution = to_solution(self._problem.requests, embeddings, names or {})
-        note = INTERRUPTED if run.interrupted else self._note_on(given_up)
+        note = INTERRUPTED if run.interrupted else self._note_on(solution, given_up)
         return replace(solution, untried=frozenset(untried), note=note)
 
-    def _note_on(self, given_up: Sequence[int]) -> str | None:
-        if not given_up:
+    def _note_on(self, solution: Solution, given_up: Sequence[int]) -> str | None:
+        requests, gain, bound = self._problem.requests, self.control.gain, self.control.bound
+        if self.ended_in_construction() and len(solution.assignments) < len(requests):
+            return _CUT_SHORT
+        is_best = gain is not None and bound is not None and bound - gain <= 5e-7 * abs(gain)
+        if not given_up or (is_best and not any(requests[index].required for index in given_up)):
             return None
         first = quoted(self._problem.scenario.chains[given_up[0]].name)
         more = f" and {len(given_up) - 1:,} more" if given_up[1:] else ""

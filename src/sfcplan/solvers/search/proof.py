@@ -1,17 +1,22 @@
 """Integer programs that tighten the kernel's bound, or close it, where the scenario is small."""
 
-from concurrent.futures import ThreadPoolExecutor
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
 
 from sfcplan.model import InputError
 from sfcplan.solvers.problem import Problem
+from sfcplan.solvers.programs.linear import Program
 from sfcplan.solvers.run import Run, Stopped
 from sfcplan.solvers.search import located, whole
-from sfcplan.solvers.search.kernel import Kernel
+from sfcplan.solvers.search.kernel import POLL_SECONDS, Kernel
 from sfcplan.solvers.solution import Solution
 
 _MOST_CHOICES = 400
 """Of a host for a function of a chain, for the exact model to be worth trying."""
+_MOST_ARCS = 40
 _SECONDS_FOR_EXACT, _SECONDS_FOR_BOUNDS = 8.0, 3.0
 """The least default limits. A proof ends the run sooner."""
 _LEAST_SECONDS_FOR_EXACT = 0.5
@@ -20,15 +25,13 @@ _SHARE_BEFORE_EXACT = 0.4
 _SCIP_STOPS_LATE = 0.1
 _SHARE_FOR_WHOLE, _MOST_SECONDS_FOR_WHOLE = 0.3, 1.0
 _SHARE_FOR_LOCATED = 0.5
-_MOST_NODES = 500
-"""Of a branching tree that the clock must not limit."""
+_MOST_BRANCHES = 500
+"""Where the clock must not be the limit."""
 
 
 def seconds_wanted(problem: Problem) -> float:
     """How long the default limit should at least be, for a fair chance of a proof."""
-    if _suits_exact(problem):
-        return _SECONDS_FOR_EXACT
-    return _SECONDS_FOR_BOUNDS
+    return _SECONDS_FOR_EXACT if _suits_exact(problem) else _SECONDS_FOR_BOUNDS
 
 
 def may_succeed(problem: Problem, run: Run) -> bool:
@@ -44,31 +47,47 @@ def head_start(problem: Problem, run: Run) -> float:
     )
 
 
-def tighten(problem: Problem, run: Run, kernel: Kernel, *, repeatable: bool) -> None:
-    """Give the kernel the bounds of the two relaxations, as far as size and time allow."""
-    if len(problem.requests) > whole.MOST_CHAINS:
-        return
+def tighten_by_counts(problem: Problem, run: Run, kernel: Kernel, *, repeatable: bool) -> None:
+    """Give the kernel the bound from whole instances, if the scenario is small enough."""
+    if len(problem.requests) <= whole.MOST_CHAINS:
+        seconds = _SHARE_FOR_WHOLE * _seconds_left(run)
+        seconds = seconds if repeatable else min(seconds, _MOST_SECONDS_FOR_WHOLE)
+        _tighten(whole.whole_instances, problem, run, kernel, seconds, repeatable)
+
+
+def tighten_by_places(problem: Problem, run: Run, kernel: Kernel, *, repeatable: bool) -> None:
+    """The same for the slower bound from located instances."""
+    is_small = len(problem.requests) <= whole.MOST_CHAINS and not _suits_exact(problem)
+    if is_small and located.column_count(problem) <= located.MOST_COLUMNS:
+        seconds = _SHARE_FOR_LOCATED * _seconds_left(run)
+        _tighten(located.located_instances, problem, run, kernel, seconds, repeatable)
+
+
+def _seconds_left(run: Run) -> float:
+    left = run.remaining()
+    return math.inf if left is None else left
+
+
+def _tighten(
+    build: Callable[[Problem, Callable[[], bool]], Program],
+    problem: Problem,
+    run: Run,
+    kernel: Kernel,
+    seconds: float,
+    repeatable: bool,
+) -> None:
     from sfcplan.solvers.programs.highs_integer import integer_bound
 
-    left = run.remaining() or 0.0
-    builders = [(whole.whole_instances, min(_MOST_SECONDS_FOR_WHOLE, _SHARE_FOR_WHOLE * left))]
-    if not _suits_exact(problem) and located.column_count(problem) <= located.MOST_COLUMNS:
-        builders.append((located.located_instances, _SHARE_FOR_LOCATED * left))
-    for build, seconds in builders:
-        deadline = run.elapsed() + seconds
+    deadline = run.elapsed() + seconds
 
-        def should_stop(deadline: float = deadline) -> bool:
-            return run.should_stop() or (
-                not repeatable and (kernel.is_over or run.elapsed() > deadline)
-            )
+    def should_stop() -> bool:
+        is_needless = kernel.is_over and not repeatable
+        return run.should_stop() or is_needless or run.elapsed() > deadline
 
-        try:
-            program = build(problem, should_stop)
-        except Stopped:
-            continue
-        kernel.control.tighten(
-            integer_bound(program, should_stop, _MOST_NODES if repeatable else None)
-        )
+    with suppress(Stopped):
+        program = build(problem, should_stop)
+        branches, left = _MOST_BRANCHES if repeatable else None, max(0.0, deadline - run.elapsed())
+        kernel.control.tighten(integer_bound(program, should_stop, branches, left))
 
 
 def proven(problem: Problem, solution: Solution, run: Run) -> Solution:
@@ -77,21 +96,20 @@ def proven(problem: Problem, solution: Solution, run: Run) -> Solution:
 
     if is_within(valid_gain(problem, solution), 0.0, solution.bound):
         return replace(solution, note=None)
-    if run.threads == 1:
-        return _exact_optimum(problem, solution, run)
-    beside = replace(run, seed=run.seed + 1, threads=run.threads - 1, on_progress=None)
-    kernel = Kernel(problem, beside)
+    threads = max(1, run.threads - 1)
+    kernel = Kernel(problem, replace(run, seed=run.seed + 1, threads=threads, on_progress=None))
     with ThreadPoolExecutor(1) as pool:
-        searching = pool.submit(kernel.search)
+        searching = pool.submit(kernel.search) if run.threads > 1 else None
         try:
             solution = _exact_optimum(problem, solution, run)
-        except BaseException:
+            gain = valid_gain(problem, solution)
+            if run.interrupted or solution.bound is None or is_within(gain, 0.0, solution.bound):
+                return solution
+            searching = searching or pool.submit(kernel.search)  # if the exact model was refused
+            while wait([searching], POLL_SECONDS).not_done and not run.interrupted:
+                pass
+        finally:
             kernel.control.stop()
-            raise
-        gain = valid_gain(problem, solution)
-        if run.interrupted or solution.bound is None or is_within(gain, 0.0, solution.bound):
-            kernel.control.stop()
-            return solution
         other = searching.result()
     other_gain = valid_gain(problem, other)
     bound = min(bound for bound in (solution.bound, kernel.control.bound) if bound is not None)
@@ -115,7 +133,7 @@ def _exact_optimum(problem: Problem, solution: Solution, run: Run) -> Solution:
 
 
 def _suits_exact(problem: Problem) -> bool:
-    return _choices(problem) <= _MOST_CHOICES and problem.arc_count <= _MOST_CHOICES / 10
+    return _choices(problem) <= _MOST_CHOICES and problem.arc_count <= _MOST_ARCS
 
 
 def _choices(problem: Problem) -> int:
