@@ -53,7 +53,7 @@ void Annealing::finish(Length whole) {
     const double started = control_->elapsed(), chains = movable_;
     const Length rest{whole.steps - steps_done_, whole.seconds};
     const double steps = rest.steps < kInfinity ? rest.steps : steps_in_second_ * rest.seconds;
-    const double enough = kEnoughSteps * chains * std::max(chains, 30.0);
+    const double enough = kEnoughSteps * chains * std::max(chains, 100.0);
     if (by_regions_) return restart(rest, enough, steps);
     // What is left of the run until it is this far.
     const auto until = [&, first_step = steps_done_](double share) {

@@ -6,8 +6,8 @@
 namespace sfcplan {
 namespace {
 
-// Few rounds are too few to recover from a bold start.
-constexpr double kStrideForEachRound = 3e-4, kLeastFirstStride = 0.007;
+// Few rounds are too few to recover from a bold start, and many need none.
+constexpr double kStrideForEachRound = 3e-4, kMostStridesInAll = 25, kLeastFirstStride = 0.007;
 // The weight of the latest round in each running mean.
 constexpr double kTrendWeight = 0.3, kEnergyWeight = 0.02;
 constexpr float kPaymentTrendWeight = 0.15F;
@@ -116,9 +116,9 @@ Relaxed Ascent::run(Position& position, const Ranges& ranges, const Pace& pace,
         for (int at = 0; at < count(chosen_); ++at) relaxed.means[at] += weight * chosen_[at];
         done = std::max(relaxed.rounds / pace.length.steps,
                         (control.elapsed() - started) / pace.length.seconds);
-        const double first =
-            std::min(pace.first_stride,
-                     std::max(kLeastFirstStride, kStrideForEachRound * relaxed.rounds / done));
+        const double rounds = relaxed.rounds / done;
+        const double boldest = std::min(kStrideForEachRound * rounds, kMostStridesInAll / rounds);
+        const double first = std::min(pace.first_stride, std::max(kLeastFirstStride, boldest));
         const double stride =
             first * std::pow(pace.last_stride / first, std::pow(std::min(1.0, done), 2));
         measure_demand(position);
@@ -206,7 +206,9 @@ void Ascent::step_totals(Position& position, const Ranges& ranges, double stride
         for (int node : problem_->hosts) rented += rented_[decisions_.site(node, function)];
         double& price = tariff.prices.functions[function];
         const int total = decisions_.total(function);
-        const double size = of_function_[function] + kGrowth * std::abs(price);
+        // This price and the sites' can offset each other, so with no cap both would run away.
+        const double size =
+            of_function_[function] + kGrowth * std::min(std::abs(price), per_instance_);
         step_within_range(price, position.functions[function], rented, ranges[total],
                           stride * kTotalPace * size);
         const double shift =
