@@ -27,6 +27,7 @@ def plan_html(plan: Plan, scenario: Scenario | None) -> str:
     rows = {
         "Status": plan.status or "",
         "Gain": "" if plan.gain is None else format_money(plan.gain),
+        "Warning": " ".join(scenario.doubts) if scenario else "",
         "Gap": plan.gap_in_words or "",
         "Accepted": f"{len(plan.chains):,} of {len(plan.chains) + len(plan.rejected):,} chains",
         "Running": f"{len(plan.instances):,} instances",

@@ -1,7 +1,7 @@
 """The table of commands, and what they all do with an error."""
 
+import contextlib
 import functools
-import io
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import sfcplan
+from sfcplan.claims import kept_apart
 from sfcplan.cli import (
     arguments,
     export,
@@ -21,6 +22,7 @@ from sfcplan.cli import (
     study,
     verify,
 )
+from sfcplan.cli.streams import outlast_readers
 from sfcplan.cli.terminal import BAD_INPUT, FAILED, tell
 
 COMMANDS: list[Callable[..., None]] = [
@@ -64,14 +66,14 @@ def _with_clear_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: object) -> None:
         try:
-            command(**arguments)
+            with kept_apart(), contextlib.redirect_stdout(sys.stdout):  # a command may divert it
+                command(**arguments)
+                sys.stdout.flush()
         except sfcplan.SfcplanError as error:
             tell("error", str(error))
             raise typer.Exit(
                 BAD_INPUT if isinstance(error, sfcplan.InputError) else FAILED
             ) from None
-        except BrokenPipeError:
-            raise
         except OSError as error:
             tell("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
             raise typer.Exit(BAD_INPUT) from None
@@ -84,6 +86,5 @@ for _command in COMMANDS:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # any name, on any terminal
+    outlast_readers()
     app(prog_name="sfcplan")

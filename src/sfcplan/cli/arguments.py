@@ -1,6 +1,8 @@
 """Arguments that several commands take, and the checks on them."""
 
 import os
+import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,6 +10,8 @@ import typer
 from typer.core import TyperCommand
 
 import sfcplan
+from sfcplan.atomic import descriptor_of
+from sfcplan.claims import claim_output
 from sfcplan.cli.terminal import tell
 
 if TYPE_CHECKING:
@@ -22,6 +26,17 @@ ScenarioSource = Annotated[
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores if absent.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="TITLE=FIELD",
+        help="What a table's column holds, by its title or number: '3=length (km)'. Repeatable.",
+    ),
+]
+Demands = Annotated[
+    str | None, typer.Option(metavar="FILE", help="A matrix or list of demands for the topology.")
+]
 Seed = Annotated[int, typer.Option(min=0, help="The seed of every random choice.")]
 
 
@@ -44,17 +59,41 @@ def load_running_plan(path: Path, scenario: "Scenario") -> "Plan":
     return plan
 
 
-def check_output(path: Path | None, *inputs: str | Path) -> None:
-    """Refuse, before any work is done, a file that cannot or must not be written."""
-    if path is None:
-        return
-    if path.is_dir():
-        raise sfcplan.InputError(f"{path}: is a folder; give the name of a file to write")
-    if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
-        raise sfcplan.InputError(f"{path}: is an input of this command; write to another file")
+def reserve_outputs(outputs: Mapping[str, Path | None], as_json: bool = False) -> None:
+    """Refuse, before any work is done, files that cannot or must not be written. Keys are flags.
+
+    If one of them is standard output, what the command says goes to standard error instead.
+    """
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if path.is_dir():
+            raise sfcplan.InputError(f"{path}: is a folder; give the name of a file to write")
+        claim_output(path, flag)
+        if descriptor_of(path) is None and not path.is_fifo():
+            _check_writable(path)
+        elif is_standard_output(path) and not as_json:
+            sys.stdout = sys.stderr
+        elif is_standard_output(path) and flag != "--out":
+            raise sfcplan.InputError(f"{path}: is the same file for {flag} and --json; name a file")
+
+
+def is_standard_output(path: Path | None) -> bool:
+    return path is not None and descriptor_of(path) == 1
+
+
+def _check_writable(path: Path) -> None:
     folder = next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
     if not folder.is_dir() or not os.access(path if path.is_char_device() else folder, os.W_OK):
         raise sfcplan.InputError(f"{path}: cannot write into {folder}; choose another place")
+
+
+def column_choices(entries: list[str] | None) -> dict[str, str]:
+    """The values of `--column`, as in a scenario's `columns`."""
+    parts = [entry.rpartition("=") for entry in entries or ()]
+    if not all(title and field for title, _, field in parts):
+        raise sfcplan.InputError("--column takes TITLE=FIELD, such as --column '3=length (km)'")
+    return {title: field for title, _, field in parts}
 
 
 class Command(TyperCommand):

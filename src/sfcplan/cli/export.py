@@ -21,10 +21,9 @@ def export(
 ) -> None:
     """Write a valid plan as Kubernetes manifests, a Heat template or CSV tables."""
     if to in ("kubernetes", "heat"):
-        arguments.check_output(out, source, plan_file)
+        arguments.reserve_outputs({"--out": out})
     scenario = arguments.load_scenario(source)
     plan = sfcplan.load_plan(plan_file)
     for warning in sfcplan.export_plan(scenario, plan, out, to=to, servers_only=servers_only):
         tell("warning", warning)
-    if not out.is_char_device() and not out.is_fifo():  # the line would end up in the YAML
-        say(f"Saved the {to} export to {out}")
+    say(f"Saved the {to} export to {out}")

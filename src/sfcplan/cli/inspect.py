@@ -24,12 +24,14 @@ def inspect(
         ),
     ],
     as_json: arguments.AsJson = False,
+    column: arguments.Columns = None,
+    demands: arguments.Demands = None,
 ) -> None:
     """Describe a scenario or a bare topology, and what was assumed in reading it."""
     from sfcplan.evaluation.inspection import inspect_scenario
     from sfcplan.formats.sources import load_any
 
-    scenario, topology = load_any(source)
+    scenario, topology = load_any(source, arguments.column_choices(column), demands)
     found = inspect_scenario(scenario)
     of_topology = {
         "nodes_without_coordinates": topology.without_coordinates,

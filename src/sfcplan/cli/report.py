@@ -22,7 +22,7 @@ def report(
     """Write a plan as one HTML page that works offline."""
     from sfcplan.report.measured import load_simulation
 
-    arguments.check_output(out, source, plan_file, *([simulation] if simulation else []))
+    arguments.reserve_outputs({"--out": out})
     scenario = arguments.load_scenario(source)
     plan = sfcplan.load_plan(plan_file)
     sfcplan.write_report(scenario, plan, out, load_simulation(simulation) if simulation else None)

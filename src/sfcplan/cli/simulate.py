@@ -61,7 +61,7 @@ def simulate(
     burst: Annotated[float | None, _assumption("The mean packets in a burst (4).")] = None,
 ) -> None:
     """Send packets through a plan, and measure each chain's delay against its limit."""
-    arguments.check_output(out, source, plan_file)
+    arguments.reserve_outputs({"--out": out}, as_json)
     scenario, plan = arguments.load_scenario(source), sfcplan.load_plan(plan_file)
     with progress_display() as progress:
         result = sfcplan.simulate(
@@ -80,7 +80,8 @@ def simulate(
     if out is not None:
         result.save(out)
     if as_json:
-        sys.stdout.buffer.write(result.to_json().encode())
+        if not arguments.is_standard_output(out):
+            sys.stdout.buffer.write(result.to_json().encode())
         for note in result.notes:
             tell("note", note)
     else:

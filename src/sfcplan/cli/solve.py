@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import sfcplan
+from sfcplan.claims import may_be_replaced_by
 from sfcplan.cli import arguments
-from sfcplan.cli.terminal import FAILED, progress_display, say, tell
+from sfcplan.cli.terminal import FAILED, progress_display, repeat_doubts, say, tell
 
 if TYPE_CHECKING:
     from sfcplan import Plan, Scenario
@@ -73,11 +74,9 @@ def solve(
     ] = None,
 ) -> None:
     """Decide which chains to accept, where to run instances and how to route traffic."""
-    arguments.check_output(out, source)
-    arguments.check_output(write_model, source)
-    arguments.check_output(report, source, running or source)
-    if out is not None and report is not None and out.absolute() == report.absolute():
-        raise sfcplan.InputError(f"{out}: is given for both --out and --report; name two files")
+    arguments.reserve_outputs(
+        {"--out": out, "--report": report, "--write-model": write_model}, as_json
+    )
     links = arguments.in_pairs("--fail-link", fail_link or [])
     scenario = sfcplan.with_failures(arguments.load_scenario(source), fail or (), links)
     options = {
@@ -91,7 +90,8 @@ def solve(
         "moves": moves,
     }
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    method = _method(scenario, running, move_cost, given)
+    with may_be_replaced_by(out):
+        method = _method(scenario, running, move_cost, given)
     with progress_display() as progress:
         plan = method(
             solver, time_limit=time_limit, seed=seed, threads=threads, progress=progress, **given
@@ -129,7 +129,9 @@ def _deliver(
     if plan.solver.note:
         tell("note", plan.solver.note)
     if as_json:
-        sys.stdout.buffer.write(plan.to_json().encode())
+        if not arguments.is_standard_output(out):
+            sys.stdout.buffer.write(plan.to_json().encode())
+        repeat_doubts(scenario.doubts)
     else:
         print_summary(scenario, plan)
         say(f"\nSaved the plan to {out}" if out else "\nAdd --out plan.json to save the plan.")

@@ -19,6 +19,7 @@ from sfcplan.cli.terminal import (
     printable,
     progress_log,
     say,
+    say_doubts,
     tell,
 )
 
@@ -51,6 +52,8 @@ def study(
     """Sweep parameters, seeds and solvers; write tables and plots."""
     backend = _backend(workers, scheduler)
     studies = _load(source, out, quick)
+    for each, folder in studies:
+        arguments.reserve_outputs({str(folder / name): folder / name for name in _outputs(each)})
     results = [_run(each, folder, backend, retry_failed) for each, folder in studies]
     if as_json:
         pairs = zip(studies, results, strict=True)
@@ -79,13 +82,19 @@ def _backend(workers: int | None, scheduler: str | None) -> "Backend":
 def _load(source: str, out: Path, quick: bool) -> list[tuple["Study", Path]]:
     from sfcplan.study.study_file import load_study, paper_files
 
-    arguments.check_output(out / "runs.csv")
     if source == "paper":
         return [(load_study(path, quick=quick), out / path.stem) for path in paper_files()]
     loaded = load_study(Path(source), quick=quick)
     for assumption in loaded.assumptions:
         tell("warning", assumption)
     return [(loaded, out)]
+
+
+def _outputs(study: "Study") -> list[str]:
+    from sfcplan.study.journal import JOURNAL_NAME
+    from sfcplan.study.tables import TABLE_NAMES
+
+    return [*TABLE_NAMES, JOURNAL_NAME, *(plot.file_name for plot in study.definition.plots)]
 
 
 def _run(study: "Study", folder: Path, backend: "Backend", retry_failed: bool) -> "Result":
@@ -143,6 +152,7 @@ def _print_result(study: "Study", folder: Path, result: "Result") -> None:
     )
     headers = keys + [f">{name.replace('_', ' ')}" for name in [*forms, *counts]]
     print_table(f"{study.name}: means and 95% confidence intervals", headers, rows)
+    say_doubts(study.doubts)
     say(f"\nSaved in {folder}: {', '.join(path.name for path in result.files)}")
 
 

@@ -4,7 +4,7 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator
 
-from sfcplan.cli.terminal import bar, print_table, say
+from sfcplan.cli.terminal import bar, print_table, say, say_doubts
 from sfcplan.evaluation import Evaluation, evaluate
 from sfcplan.evaluation.utilisation import utilisations
 from sfcplan.model import Changes, Plan, RejectedChain, Scenario
@@ -54,6 +54,7 @@ def _print_headline(scenario: Scenario, plan: Plan, figures: Evaluation) -> None
         f" - nodes {format_money(figures.node_cost)}"
         f" - bandwidth {format_money(figures.bandwidth_cost)}"
     )
+    say_doubts(scenario.doubts)
     say(f"  Accepted  {len(plan.chains):,} of {len(scenario.chains):,} chains")
     say(
         f"  Running   {len(plan.instances):,} instances"

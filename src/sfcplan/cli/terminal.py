@@ -46,6 +46,18 @@ def tell(label: str, message: str) -> None:
     console(stderr=True).print(line, soft_wrap=True)
 
 
+def say_doubts(doubts: Iterable[str]) -> None:
+    """Under a gain: what was left out of the input, and may make it wrong."""
+    for doubt in doubts:
+        say(f"  Warning   {doubt}", "bold yellow")
+
+
+def repeat_doubts(doubts: Iterable[str]) -> None:
+    """The same, where the gain is in JSON."""
+    for doubt in doubts:
+        tell("warning", f"the gain may be wrong: {doubt}")
+
+
 def print_json(document: object) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 

@@ -6,7 +6,7 @@ import typer
 
 import sfcplan
 from sfcplan.cli import arguments
-from sfcplan.cli.terminal import FAILED, print_json, say
+from sfcplan.cli.terminal import FAILED, print_json, say, say_doubts
 
 
 def verify(
@@ -24,6 +24,7 @@ def verify(
     elif result.valid:
         accepted = f"{len(plan.chains):,} of {len(scenario.chains):,} chains accepted"
         say(f"Valid: {accepted}, gain {result.gain:,.2f}", "bold green")
+        say_doubts(scenario.doubts)
     else:
         say("\n".join(f"{violation.kind}: {violation}" for violation in result.violations))
         count = len(result.violations)

@@ -70,13 +70,16 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
 
 def components(network: Network) -> list[list[str]]:
     """The connected parts, each in the network's order of nodes."""
-    from networkx.utils import UnionFind
-
-    sets, parts = UnionFind(), defaultdict(list)
-    for link in network.links:
-        sets.union(*link.between)
-    for node in network.nodes:
-        parts[sets[node.name]].append(node.name)
+    neighbours, parts = defaultdict(set), defaultdict(list)
+    for one, other in network.link_by_arc:
+        neighbours[one].add(other)
+    first_of_part: dict[str, str] = {}
+    for name in network.node_by_name:
+        ring = {name}
+        while ring := {node for node in ring if node not in first_of_part}:
+            first_of_part.update(dict.fromkeys(ring, name))
+            ring = {other for node in ring for other in neighbours[node]}
+        parts[first_of_part[name]].append(name)
     return list(parts.values())
 
 

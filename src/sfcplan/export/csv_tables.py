@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sfcplan.atomic import write_atomically
+from sfcplan.claims import claim_output
 from sfcplan.export.names import legal_name
 from sfcplan.export.rollout import Rollout
 from sfcplan.formats.tables.writing import csv_bytes
@@ -75,6 +76,7 @@ def write(rollout: Rollout, folder: Path) -> list[str]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give a folder for the tables")
     for name, (header, _) in _TABLES.items():
+        claim_output(folder / name, name)
         _refuse_foreign(folder / name, header)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".sfcplan-", dir=folder) as drafts:

@@ -5,9 +5,12 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
+from sfcplan.claims import claim_input
 from sfcplan.formats.encodings import first_foreign_word, guess_code_page, unicode_encoding
 from sfcplan.formats.limits import LARGEST_FILE_MB
 from sfcplan.model.errors import Fault, InputError, quoted
+
+_HEAD_BYTES = 65_536
 
 
 def file_error(file: str | Path, message: str, line: int | None = None) -> InputError:
@@ -15,6 +18,7 @@ def file_error(file: str | Path, message: str, line: int | None = None) -> Input
 
 
 def read_bytes(path: Path) -> bytes:
+    claim_input(path)
     most = LARGEST_FILE_MB * 10**6
     try:
         with path.open("rb") as stream:
@@ -31,6 +35,22 @@ def read_bytes(path: Path) -> bytes:
     if len(content) > most:
         raise file_error(path, f"is larger than the limit of {LARGEST_FILE_MB} MB; split it")
     return content
+
+
+def head_of(path: Path) -> bytes:
+    """A file's start, `as_ascii`. Nothing for a pipe, or a fault that its reader will tell."""
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file may raise)
+        return b""
+    try:
+        with path.open("rb") as stream:
+            return as_ascii(stream.read(_HEAD_BYTES))
+    except OSError:
+        return b""
+
+
+def as_ascii(content: bytes) -> bytes:
+    """Without a byte-order mark or the zeros of UTF-16, which is enough to find keywords."""
+    return content.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
 
 
 def read_text(path: Path) -> str:

@@ -2,13 +2,15 @@
 
 import difflib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sfcplan.formats.limits import too_many
 from sfcplan.formats.overrides import LINKS, NODES, Overlay, check_defaults, overlay
+from sfcplan.formats.tables import kinds
+from sfcplan.formats.tables.choices import source_and_kind
+from sfcplan.formats.tables.resolver import is_table, told_at
 from sfcplan.formats.topologies import Topology, read_raw
 from sfcplan.formats.topologies.mapping import ATTRIBUTES, read_map
 from sfcplan.formats.topologies.positions import estimate_positions
@@ -17,6 +19,7 @@ from sfcplan.formats.topologies.settle import settle
 from sfcplan.formats.topologies.shape import shape_notes
 from sfcplan.model import Fault, InputError, Network
 from sfcplan.model.errors import quoted, unknown
+from sfcplan.model.record import is_blank
 
 _KEYS = ("topology", "attributes", "node_defaults", "link_defaults", *Network.model_fields)
 _MOST_SLIPS_SOUGHT = 50
@@ -30,8 +33,10 @@ class NetworkSection:
         stated = _stated(section)
         self.faults: list[Fault] = []
         """Faults that do not stop the rest of the scenario from being checked."""
-        self.fields: dict[str, Any] = {k: v for k, v in stated.items() if k in Network.model_fields}
         self.topology = _topology(stated, folder, raw)
+        if not self.topology.nodes:
+            stated.setdefault("nodes", _ends_of(stated.get("links")))
+        self.fields: dict[str, Any] = {k: v for k, v in stated.items() if k in Network.model_fields}
         self._overlays: dict[str, Overlay] = {}
         for kind, base in ((NODES, self.topology.nodes), (LINKS, self.topology.links)):
             defaults, faults = check_defaults(kind, stated.get(kind.defaults_key, {}))
@@ -91,38 +96,34 @@ def _stated(section: object) -> dict[str, Any]:
         raise InputError(Fault(f"{cause}; give it a topology, or nodes and links", ("network",)))
     if strays := [key for key in section if key not in _KEYS]:
         raise InputError(Fault(unknown("key", key, _KEYS), ("network", key)) for key in strays[:10])
-    return {key: value for key, value in section.items() if value is not None}
-
-
-def _raw_topology(source: object, folder: Path) -> RawTopology:
-    if not isinstance(source, str) or not source:
-        message = f"expected a file or a name such as zoo:BtEurope, but found {quoted(source)}"
-        raise InputError(message)
-    return read_raw(source, folder)
+    return {key: value for key, value in section.items() if not is_blank(value)}
 
 
 def _topology(stated: dict[str, Any], folder: Path, raw: RawTopology | None) -> Topology:
     attributes = stated.get("attributes", {})
     if raw is not None:
         return settle(raw, read_map(attributes, raw))
-    if "topology" not in stated:
+    key = "topology" if "topology" in stated else "links" if is_table(stated.get("links")) else None
+    if key is None:
         if attributes:
             raise InputError(Fault("needs a topology to read; add one, or remove this", ATTRIBUTES))
         return Topology()
-    with _told_at_topology():
-        raw = _raw_topology(stated["topology"], folder)
+    with told_at(("network", key)):
+        source, kind = source_and_kind(stated.pop(key), kinds.LINKS)
+        raw = read_raw(source, folder, kind)
     choices = read_map(attributes, raw)
-    with _told_at_topology():
+    with told_at(("network", key)):
         return settle(raw, choices)
 
 
-@contextmanager
-def _told_at_topology() -> Iterator[None]:
-    """A fault with no line of its own is told at the line that names the topology."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(
-            fault if fault.position else Fault(str(fault), ("network", "topology"))
-            for fault in error.faults
-        ) from None
+def _ends_of(links: object) -> list[dict[str, object]]:
+    """The nodes of a network that lists only its links."""
+    records = (link for link in links if isinstance(link, dict)) if isinstance(links, list) else ()
+    pairs = (link["between"] for link in records if isinstance(link.get("between"), list))
+    ends = (
+        str(end)
+        for pair in pairs
+        for end in pair
+        if isinstance(end, str | int | float) and end != ""
+    )
+    return [{"name": name} for name in dict.fromkeys(ends)]

@@ -7,6 +7,7 @@ from typing import Any
 from sfcplan.formats.limits import MOST_LINKS, MOST_NODES
 from sfcplan.model import Fault, InputError, Link, Node
 from sfcplan.model.errors import quoted
+from sfcplan.model.record import is_blank
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ def check_defaults(kind: Kind, block: object) -> tuple[dict[str, Any], list[Faul
         return {}, [
             Fault(f"expected a record of keys and values, but found {quoted(block)}", place)
         ]
+    block = _without_blanks(kind, block)
     if kind.identity_field in block:
         message = f"cannot have a default; move this record to {kind.key}"
         return {}, [Fault(message, (*place, kind.identity_field))]
@@ -64,11 +66,26 @@ def check_defaults(kind: Kind, block: object) -> tuple[dict[str, Any], list[Faul
     return {field: getattr(sample, field) for field in block}, []
 
 
+def _without_blanks(kind: Kind, record: dict[str, Any]) -> dict[str, Any]:
+    """So that they hide nothing. The record itself refuses an unknown key, blank or not."""
+    fields = kind.record.model_fields
+    return {key: value for key, value in record.items() if not (is_blank(value) and key in fields)}
+
+
+def _with_defaults(defaults: dict[str, Any], record: object) -> object:
+    """A link's own length says more than a default delay."""
+    if not isinstance(record, dict):
+        return record
+    return {
+        key: v for key, v in defaults.items() if key != "delay" or "length" not in record
+    } | record
+
+
 def overlay(
     kind: Kind, defaults: dict[str, Any], base: Sequence[dict[str, Any]], own: Sequence[object]
 ) -> Overlay:
     """Merge the records. Malformed or repeated ones are appended, for the model to refuse."""
-    records: list[Any] = [defaults | record for record in base]
+    records: list[Any] = list(base)
     untouched = {kind.identify(record[kind.identity_field]): i for i, record in enumerate(base)}
     own_index = {}
     for index, record in enumerate(own):
@@ -77,8 +94,8 @@ def overlay(
             records.append(record)
         elif (identity := kind.identify(record.get(kind.identity_field))) in untouched:
             place = untouched.pop(identity)
-            records[place] |= record
+            records[place] = records[place] | _without_blanks(kind, record)
         else:
-            records.append(defaults | record)
+            records.append(_without_blanks(kind, record))
         own_index[place] = index
-    return Overlay(records, own_index)
+    return Overlay([_with_defaults(defaults, record) for record in records], own_index)

@@ -9,8 +9,18 @@ from typing import Any
 from sfcplan.model import Scenario
 
 Schema = dict[str, Any]
-_QUANTITY = {"type": "string", "pattern": r"^\s*(\+?[0-9.]|[Uu]nlimited)"}
-_TABLE = {"type": "string", "description": "The path of a CSV, TSV or XLSX table."}
+_QUANTITY = {
+    "type": "string",
+    "pattern": r"^\s*(\+?[0-9.]|[Uu]nlimited|(OC|STS|STM|DS|T|E)[- ]?[0-9])",
+}
+_TABLE = {
+    "type": ["string", "object"],
+    "description": "The path of a CSV, TSV or XLSX table, or "
+    "{file: PATH, columns: {TITLE: FIELD}}.",
+    "properties": {"file": {"type": "string"}, "columns": {"type": ["object", "array"]}},
+    "required": ["file"],
+    "additionalProperties": False,
+}
 
 
 def scenario_schema() -> Schema:
@@ -24,10 +34,7 @@ def scenario_schema() -> Schema:
         for key in keys:
             holder[key] = {"anyOf": [holder[key], _TABLE, {"type": "null"}]}
     records["Chain"]["properties"]["match"]["anyOf"].append({"type": "string", "pattern": "="})
-    network["topology"] = {
-        "type": "string",
-        "description": "A topology file, zoo:NAME or sndlib:NAME.",
-    }
+    network["topology"] = _TABLE | {"description": "A topology file, zoo:NAME or sndlib:NAME."}
     network["attributes"] = {
         "type": "object",
         "description": "Which attributes of the topology file give which fields.",

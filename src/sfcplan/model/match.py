@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from sfcplan.model.errors import Fault, InputError, quoted
-from sfcplan.model.record import ClosedRecord
+from sfcplan.model.record import ScenarioRecord
 
 HIGHEST_PORT = 65_535
 
@@ -49,7 +49,7 @@ Ports = Annotated[str, AfterValidator(_ports)]
 Prefix = Annotated[str, AfterValidator(_prefix)]
 
 
-class Match(ClosedRecord):
+class Match(ScenarioRecord):
     """The packets that fit every stated field. They are IPv4 unless a prefix is IPv6."""
 
     protocol: Annotated[Literal["tcp", "udp", "icmp"] | None, BeforeValidator(_lower)] = None

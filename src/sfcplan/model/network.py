@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import islice
 from typing import Annotated, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from sfcplan.model import fields
 from sfcplan.model.errors import MOST_FAULTS_SOUGHT, Fault, InputError, quoted, unknown
-from sfcplan.model.record import ClosedRecord
+from sfcplan.model.record import ScenarioRecord
 
 FIBRE_MS_PER_KM = 0.005
 EARTH_RADIUS_KM = 6371.0
@@ -19,7 +19,7 @@ RESOURCE_UNITS = {"cpu": "cores", "memory": "GB", "storage": "GB"}
 RESOURCES = tuple(RESOURCE_UNITS)
 
 
-class Node(ClosedRecord):
+class Node(ScenarioRecord):
     """A site that forwards traffic and, if it has CPU, runs instances."""
 
     name: fields.Name
@@ -57,20 +57,29 @@ class Node(ClosedRecord):
         return self.latitude, self.longitude
 
 
-class Link(ClosedRecord):
+class Link(ScenarioRecord):
     """A full-duplex link: each direction has the whole capacity."""
 
     between: tuple[fields.Name, fields.Name]
     capacity: Annotated[fields.PositiveRate | None, fields.Unlimited] = None
     """Mbit/s in each direction; unlimited if absent."""
     delay: fields.Time = 0.0
-    """Propagation delay in ms. If absent, it comes from the nodes' coordinates, else it is 0."""
+    """Propagation delay in ms. If absent, it comes from the length, else from the nodes'
+    coordinates, else it is 0."""
     price: fields.Money = 0.0
     """Per Mbit/s allocated, in each direction."""
+    # Left out of dumps if absent, so that the keys of a study's saved runs stay the same.
+    length: fields.Length | None = Field(default=None, exclude_if=lambda length: length is None)
+    """Of the fibre, in km."""
 
     @property
     def delay_is_stated(self) -> bool:
         return "delay" in self.model_fields_set
+
+    @property
+    def delay_is_from_coordinates(self) -> bool:
+        """Whether it has neither a delay nor a length of its own."""
+        return not self.delay_is_stated and self.length is None
 
 
 def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> float:
@@ -92,7 +101,7 @@ def repeated_names(names: Sequence[str], section: str, kind: str) -> Iterator[Fa
         seen.add(name)
 
 
-class Network(ClosedRecord):
+class Network(ScenarioRecord):
     """Nodes and the links between them."""
 
     detour: fields.Detour = DEFAULT_DETOUR
@@ -109,6 +118,8 @@ class Network(ClosedRecord):
         def with_delay(link: Link) -> Link:
             one, other = map(positions.get, link.between)
             delay = per_km * great_circle_km(one, other) if one and other else 0.0
+            if link.length is not None:
+                delay = FIBRE_MS_PER_KM * link.length
             # The delay stays "not stated", so that a changed network derives it again.
             return Link.model_construct(link.model_fields_set, **dict(link) | {"delay": delay})
 
@@ -149,15 +160,28 @@ class Network(ClosedRecord):
         """Each link under both of its directions."""
         return {arc: link for link in self.links for arc in (link.between, link.between[::-1])}
 
+    def _length_notes(self) -> Iterator[str]:
+        measured = [link for link in self.links if link.length is not None]
+        if derived := sum(not link.delay_is_stated for link in measured):
+            yield (
+                f"The delay of {derived} of {len(self.links)} links comes from their length: "
+                "5 µs per km, with no detour."
+            )
+        if quick := [k for k in measured if k.delay < 0.9 * FIBRE_MS_PER_KM * (k.length or 0)]:
+            yield (
+                f"The stated delay of {len(quick)} links (such as {' - '.join(quick[0].between)}) "
+                "is less than light takes through their length of fibre. It holds: check the units."
+            )
+
     def delay_assumptions(self) -> list[str]:
         """What was assumed about the links that state no delay."""
-        unstated = [link for link in self.links if not link.delay_is_stated]
+        unstated = [link for link in self.links if link.delay_is_from_coordinates]
         unplaced = [
             link
             for link in unstated
             if not all(self.node_by_name[end].position for end in link.between)
         ]
-        notes = []
+        notes = list(self._length_notes())
         if derived := len(unstated) - len(unplaced):
             notes.append(
                 f"The delay of {derived} of {len(self.links)} links is estimated from coordinates: "
@@ -167,7 +191,7 @@ class Network(ClosedRecord):
         if unplaced:
             notes.append(
                 f"The delay of {len(unplaced)} of {len(self.links)} links is taken as 0, for want "
-                f"of a delay or coordinates (such as {' - '.join(unplaced[0].between)}). "
+                f"of a delay, a length or coordinates (such as {' - '.join(unplaced[0].between)}). "
                 "That weakens the guarantee: state their delays."
             )
         return notes

@@ -108,6 +108,10 @@ class Record(_Base):
         return self.from_data({key: getattr(self, key) for key in self.model_fields_set} | changes)
 
 
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value)
+
+
 class ClosedRecord(Record):
     """A record that refuses keys that it does not know, since each may be a typing slip."""
 
@@ -122,3 +126,15 @@ class ClosedRecord(Record):
             strays = [key for key in data if key not in fields][:MOST_FAULTS_SHOWN]
             raise InputError(Fault(_stray(key, data[key], known), (_step(key),)) for key in strays)
         return data
+
+
+class ScenarioRecord(ClosedRecord):
+    """A part of a scenario. A blank value states nothing, like an empty cell of a table."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_out_blanks(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.__pydantic_fields__
+        return {key: v for key, v in data.items() if not (is_blank(v) and key in fields)}

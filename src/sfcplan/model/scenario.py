@@ -2,24 +2,26 @@
 
 import math
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from sfcplan.model import fields
+from sfcplan.model.assumptions import assume
 from sfcplan.model.errors import MOST_FAULTS_SOUGHT, Fault, InputError, quoted, unknown
 from sfcplan.model.match import FromText, Match
 from sfcplan.model.network import Network, repeated_names
-from sfcplan.model.record import ClosedRecord
+from sfcplan.model.record import ScenarioRecord
 
 SCENARIO_FORMAT = 1
 MOST_FUNCTIONS_PER_CHAIN = 32
 
 
-class ModelOptions(ClosedRecord):
+class ModelOptions(ScenarioRecord):
     """How load and delay are modelled."""
 
     packet_size: fields.PacketSize = 1500.0
@@ -41,7 +43,7 @@ class ModelOptions(ClosedRecord):
         return self.packet_size * 8 / 1000
 
 
-class Function(ClosedRecord):
+class Function(ScenarioRecord):
     """A type of network function. Its sizes and its rate are those of one instance."""
 
     name: fields.Name
@@ -63,7 +65,7 @@ class Function(ClosedRecord):
     """For exports: the container image, or the name or ID of the Glance image."""
 
 
-class Chain(ClosedRecord):
+class Chain(ScenarioRecord):
     """A request to pass traffic through functions, in order, within a delay limit."""
 
     name: fields.Name
@@ -85,6 +87,30 @@ class Chain(ClosedRecord):
     match: Annotated[Match | None, FromText] = None
     """For exports: which packets belong to the chain."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _note_empty_ends(cls, data: Any) -> Any:
+        """None is Python's way to give no end point. Readers give empty text for a blank."""
+        if isinstance(data, dict) and "" in (data.get("source"), data.get("destination")):
+            rule = "Chains with a blank end point are planned without the way to or from it"
+            assume(rule, quoted(data.get("name")))
+        return data
+
+    @field_validator("percentile")
+    @classmethod
+    def _read_fraction(cls, percentile: float | None, info: ValidationInfo) -> float | None:
+        if percentile is None or percentile >= 1:
+            return percentile
+        meant = float(Decimal(repr(percentile)) * 100)
+        if meant < 1:
+            raise ValueError(f"is {percentile:g}, which limits almost no packet; write it like 99")
+        chain = quoted(info.data.get("name"))
+        assume(
+            "Percentiles below 1 are taken as fractions",
+            f"{percentile:g} as {meant:g} in chain {chain}",
+        )
+        return meant
+
     @model_validator(mode="after")
     def _check_fields_together(self) -> Self:
         if not self.required and "revenue" not in self.model_fields_set:
@@ -104,7 +130,7 @@ class Chain(ClosedRecord):
         return 1.0 if self.percentile is None else 1 - math.log(1 - self.percentile / 100)
 
 
-class Scenario(ClosedRecord):
+class Scenario(ScenarioRecord):
     """Everything that a plan is made for. Build one from records, or with `sfcplan.load`."""
 
     format: Literal[1] = 1
@@ -115,6 +141,8 @@ class Scenario(ClosedRecord):
     chains: tuple[Chain, ...] = ()
     notes: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True, repr=False)
     """What a reader assumed while building the scenario. Not part of the file."""
+    doubts: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True, repr=False)
+    """Those of the notes that may make a gain wrong, and are repeated beside it."""
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:

@@ -1,4 +1,4 @@
-"""Quantities with units. Base units are Mbit/s, ms, GB, cores, and bytes for a packet."""
+"""Quantities with units. Base units are Mbit/s, ms, GB, km, cores, and bytes for a packet."""
 
 import math
 import numbers
@@ -25,6 +25,31 @@ _TIMES = {
     Decimal(1): ("ms", "msec", "millisecond"),
     Decimal(1000): ("s", "sec", "second"),
 }
+_KILOMETRES = {
+    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), "1"),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "0.001"),
+    **dict.fromkeys(("mi", "mile", "miles"), "1.609344"),
+}
+CARRIER = r"(?:(OC|STS|STM)[- ]?([1-9]\d{0,3})c?|(T|E|DS)-?([13]))"
+"""A telephone carrier that stands for its line rate, such as OC-3, STM-16 or E1."""
+_CARRIER_RATES = {
+    **{"OC": "51.84", "STS": "51.84", "STM": "155.52"},  # times the level
+    **{
+        "T1": "1.544",
+        "DS1": "1.544",
+        "E1": "2.048",
+        "T3": "44.736",
+        "DS3": "44.736",
+        "E3": "34.368",
+    },
+}
+
+
+def _carrier_rate(text: str) -> float | None:
+    if not (found := re.fullmatch(CARRIER, text.strip(), re.I | re.ASCII)):
+        return None
+    family = found[1] or found[3] + found[4]
+    return float(Decimal(_CARRIER_RATES[family.upper()]) * int(found[2] or 1))
 
 
 def _narrowed(text: str) -> str:
@@ -107,6 +132,8 @@ class Dimension:
     def _from_text(self, text: str) -> float:
         match = _QUANTITY.fullmatch(_ungrouped(_narrowed(text).strip()))
         if not match:
+            if self is RATE and (rate := _carrier_rate(text)):
+                return rate
             if text.strip().lower().lstrip("+-.") in ("inf", "infinity", "nan"):
                 return math.inf
             raise ValueError(f"{quoted(text)} is not {self.noun}; write it like {self.example}")
@@ -127,6 +154,7 @@ class Dimension:
 RATE = Dimension("a rate", "40 Mbit/s or 10 Gbit/s", _rate_factor)
 TIME = Dimension("a time", "10 ms or 250 us", _time_factor)
 SIZE = Dimension("a size", "8 GB or 4 TB", _size_factor)
+LENGTH = Dimension("a length", "120 km, 800 m or 75 miles", _among(_KILOMETRES))
 PACKET = Dimension("a packet size", "1500 B", _bytes_factor)
 CORES = Dimension(
     "a number of cores",

@@ -35,17 +35,20 @@ def sample_chains(
     """`scenario` has the network with its defaults, and the catalogue."""
     rng, distances = random.Random(seed), Distances(scenario)
     pairs = islice(_from_demands(scenario, demands, rng) or _at_random(scenario, rng), count)
-    chains = []
+    chains, services = [], _services(scenario, rng)
+    typical_rate = min(
+        sizes.typical_rate, min(function.rate for function in scenario.functions) / 10
+    )
     for number, (source, destination, weight) in enumerate(pairs, 1):
-        kind = rng.choice(list(SERVICES))
-        service = SERVICES[kind]
-        rate = rounded(sizes.typical_rate * service.rate * weight)
+        kind = rng.choice(list(services))
+        service = services[kind]
+        rate = rounded(typical_rate * service.rate * weight)
         start, end = distances.index[source], distances.index[destination]
         functions = [scenario.function_by_name[name] for name in service.functions]
         spare = (function.rate * (1 - MAX_UTILISATION) for function in functions)
         delay = distances.delays(start)[end] + sum(scenario.model.packet_kbit / s for s in spare)
         # Most chains pay only by sharing instances; the first pays for its own.
-        share = 1.5 if number == 1 else rng.uniform(0.2, 0.6) + 0.2 * rate / sizes.typical_rate
+        share = 1.5 if number == 1 else rng.uniform(0.2, 0.6) + 0.2 * rate / typical_rate
         running = sum(function.cost for function in functions) + sizes.node_defaults["cost"]
         chains.append(
             Chain(
@@ -61,6 +64,19 @@ def sample_chains(
     return chains
 
 
+def _services(scenario: Scenario, rng: random.Random) -> dict[str, Service]:
+    """The usual ones, or the same with functions drawn from a catalogue that lacks theirs."""
+    names = list(scenario.function_by_name)
+    return {
+        kind: service
+        if set(service.functions) <= set(names)
+        else service._replace(
+            functions=tuple(rng.sample(names, min(len(names), len(service.functions))))
+        )
+        for kind, service in SERVICES.items()
+    }
+
+
 Pairs = Iterator[tuple[str, str, float]]
 
 
@@ -69,7 +85,8 @@ def _from_demands(
 ) -> Pairs | None:
     """Demands keep their proportions, within what one instance can take."""
     part_of = {node: i for i, part in enumerate(components(scenario.network)) for node in part}
-    usable = [d for d in demands if d.rate > 0 and part_of[d.source] == part_of[d.destination]]
+    moving = (d for d in demands if d.rate > 0 and d.source != d.destination)
+    usable = [d for d in moving if part_of[d.source] == part_of[d.destination]]
     if not usable:
         return None
     rng.shuffle(usable)

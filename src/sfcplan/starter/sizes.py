@@ -1,6 +1,7 @@
 """A sample catalogue and defaults, scaled to whatever capacities the topology states."""
 
 import statistics
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +33,17 @@ class Sizes:
     node_defaults: dict[str, Any]
     link_defaults: dict[str, Any]
     functions: tuple[Function, ...]
+
+
+def catalogue_for(chains: Sequence[Mapping[str, Any]]) -> list[dict[str, object]]:
+    """Sample functions with the names that some chains use, large enough for each of them."""
+    rates = [chain["rate"] for chain in chains if isinstance(chain.get("rate"), float)]
+    typical = max(1e-3, statistics.median(rates or [_TYPICAL_RATE]), max(rates, default=0) / 8)
+    functions = []
+    for name in dict.fromkeys(name for chain in chains for name in chain.get("functions", ())):
+        cpu, size, cost = _CATALOGUE.get(name.casefold(), _CATALOGUE["firewall"])
+        functions.append({"name": name, "cpu": cpu, "rate": rounded(size * typical), "cost": cost})
+    return functions
 
 
 def sizes_for(network: Network) -> Sizes:

@@ -20,6 +20,7 @@ class Study:
     definition: Definition
     cells: list[Cell]
     assumptions: list[str]
+    doubts: tuple[str, ...] = ()
 
 
 def paper_files() -> list[Path]:
@@ -42,7 +43,8 @@ def load_study(path: Path, *, quick: bool = False) -> Study:
     except InputError as error:
         raise document.error(error.faults) from None
     first = cells[0].trial
-    return Study(path.stem, definition, cells, first.recipe.build(first.seed).assumptions)
+    assumptions = first.recipe.build(first.seed).assumptions
+    return Study(path.stem, definition, cells, assumptions, base.doubts)
 
 
 def _base_scenario(source: str, folder: Path) -> Scenario:

@@ -51,10 +51,13 @@ def _means(runs: Sequence[Row]) -> Row:
     return means
 
 
+TABLE_NAMES = ("runs.csv", "summary.csv")
+
+
 def write_tables(
     folder: Path, rows: Sequence[Row], summary: Sequence[Row], swept: Sequence[str]
 ) -> list[Path]:
-    runs_path, summary_path = folder / "runs.csv", folder / "summary.csv"
+    runs_path, summary_path = (folder / name for name in TABLE_NAMES)
     write_atomically(runs_path, _csv([*swept, "solver", "seed", *OUTCOME_COLUMNS], rows))
     write_atomically(summary_path, _csv(list(summary[0]), summary))
     return [runs_path, summary_path]

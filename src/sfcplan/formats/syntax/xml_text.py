@@ -1,5 +1,6 @@
 """XML as an element tree without namespaces, and with the line of each element."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -13,6 +14,14 @@ MOST_XML_VALUES = 2_000_000
 """Elements and their attributes."""
 LONGEST_STRETCH_MB = 10
 """Without a new element. Expat's time is quadratic in the length of a tag or comment."""
+_DECLARATION = re.compile(rb"""<\?xml[^>]{,100}encoding\s*=\s*["']([\w-]{1,20})["']""")
+_MULTI_BYTE_PAGES = {  # which Expat lacks; each is read as the superset that programs really write
+    **dict.fromkeys(("gbk", "gb2312", "gb18030", "cp936", "ms936", "euccn"), "gb18030"),
+    **dict.fromkeys(("shiftjis", "sjis", "cp932", "ms932", "windows31j"), "cp932"),
+    **dict.fromkeys(("euckr", "cp949", "ms949", "uhc", "ksc56011987"), "cp949"),
+    **dict.fromkeys(("big5", "cp950", "ms950"), "cp950"),
+    **{"eucjp": "euc_jp", "iso2022jp": "iso2022_jp", "big5hkscs": "big5hkscs"},
+}
 
 
 @dataclass(frozen=True)
@@ -23,16 +32,25 @@ class XmlTree:
 
 
 def read_xml(path: Path) -> XmlTree:
-    return _Reader(path).read(read_bytes(path))
+    content = read_bytes(path)
+    declared = _DECLARATION.match(content)
+    encoding = declared[1].decode() if declared else ""
+    if not (page := _MULTI_BYTE_PAGES.get(re.sub(r"[-_]", "", encoding.lower()))):
+        return _Reader(path, None).read(content)
+    try:
+        return _Reader(path, "utf-8").read(content.decode(page).encode())
+    except UnicodeDecodeError as error:
+        message = f"is not {encoding} text throughout, as it declares; save it as UTF-8"
+        raise file_error(path, message, content.count(b"\n", 0, error.start) + 1) from None
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, encoding: str | None) -> None:
         self._path = path
         self._builder = TreeBuilder()
         self._lines: dict[Element, int] = {}
         self._depth = self._values = self._idle_mb = 0
-        self._parser = parser = expat.ParserCreate()
+        self._parser = parser = expat.ParserCreate(encoding)
         parser.buffer_text = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end

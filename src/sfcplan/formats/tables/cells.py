@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from sfcplan.formats.tables.grid import Cell, Formatted, Unusable
+from sfcplan.formats.tables.grid import Cell, Formatted, Unusable, shown_text
 from sfcplan.formats.tables.kinds import DEGREES, MONEY, Content
 from sfcplan.formats.tables.names import Names
 from sfcplan.formats.tables.numerals import CURRENCY, decimal_marks, with_decimal_point
@@ -37,6 +37,7 @@ class ColumnReader:
         self, content: Content | Dimension, unit: str, cells: Sequence[Cell], context: Context
     ) -> None:
         self._content, self._unit, self._context = content, unit, context
+        self.has_bare_numbers = False
         self._marks: set[str] = set()
         if isinstance(content, Dimension):
             self._marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
@@ -73,12 +74,12 @@ class ColumnReader:
     def _name(self, cell: str | float | Formatted) -> str:
         if isinstance(cell, str):
             return cell
-        self._context.numeric_names.append(name := _shown(cell))
+        self._context.numeric_names.append(name := shown_text(cell))
         return name
 
     def _quantity(self, cell: str | float | Formatted, dimension: Dimension) -> object:
         if not isinstance(cell, str):
-            text = _shown(cell)
+            text = shown_text(cell)
         elif cell.casefold() == "unlimited":
             return cell
         elif dimension is DEGREES:  # which have no thousands
@@ -87,7 +88,8 @@ class ColumnReader:
             text = with_decimal_point(cell, self._marks, self._context.points_are_decimal)
         if dimension is MONEY:
             return dimension.parse(self._without_currency(text))
-        is_bare = text[-1:].isdigit() or text.endswith(".")
+        is_bare = (text[-1:].isdigit() or text.endswith(".")) and not text[0].isalpha()
+        self.has_bare_numbers |= is_bare
         return dimension.parse(f"{text} {self._unit}" if is_bare and self._unit else text)
 
     def _without_currency(self, text: str) -> str:
@@ -99,16 +101,6 @@ class ColumnReader:
         return text.replace(first, "", 1)
 
 
-def _shown(cell: float | Formatted) -> str:
-    """A stored value as a spreadsheet shows it, to all of its 15 digits."""
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    if not isinstance(cell, Formatted):
-        return f"{cell:.15g}"
-    number = cell.number * 100 if cell.unit == "%" else cell.number
-    return f"{_shown(number).zfill(cell.digits)} {cell.unit}".strip()
-
-
 def _rates(cell: str | float | Formatted) -> Sequence[str | float | Formatted]:
     if not isinstance(cell, str):
         return [cell]
@@ -117,7 +109,7 @@ def _rates(cell: str | float | Formatted) -> Sequence[str | float | Formatted]:
 
 
 def _truth(cell: str | float | Formatted) -> bool:
-    word = (cell if isinstance(cell, str) else _shown(cell)).casefold()
+    word = shown_text(cell).casefold()
     if word not in _TRUE + _FALSE:
         raise ValueError(f"expected yes or no, but found {quoted(word)}")
     return word in _TRUE

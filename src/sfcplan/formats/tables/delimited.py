@@ -1,4 +1,4 @@
-"""The cells of a CSV or TSV file."""
+"""The cells of a CSV or TSV file, or of plain text with spaces between them."""
 
 import csv
 import re
@@ -8,13 +8,14 @@ from pathlib import Path
 
 from sfcplan.formats.files import file_error, read_any_text
 from sfcplan.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, too_many
-from sfcplan.formats.tables.grid import Grid, Place, Row, trimmed
-from sfcplan.formats.tables.header import ROWS_SEARCHED, find_header
+from sfcplan.formats.tables.grid import UNIT_WORD, Grid, Place, Row, is_number, trimmed
+from sfcplan.formats.tables.header import ROWS_SEARCHED, columns_of, find_header
 from sfcplan.formats.tables.kinds import Kind
 from sfcplan.model import InputError
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.I)
+_WORD = re.compile(r'"([^"]*+)"|(\{.*|[^ \t]++(?:[ \t][(\[][^)\]]{,20}[)\]])?)')
 
 
 def read_delimited(path: Path, kind: Kind, names: Collection[str]) -> Grid:
@@ -27,17 +28,58 @@ def read_delimited(path: Path, kind: Kind, names: Collection[str]) -> Grid:
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = max(_DELIMITERS, key=lambda sign: _fields_named(text[:100_000], sign, kind))
+        signs = _DELIMITERS + " " * kind.is_list_of_pairs
+        delimiter = max(signs, key=lambda sign: _fitness(text[:100_000], sign, kind))
     if text.count(delimiter) > MOST_CELLS:
         raise file_error(path, too_many("cells", MOST_CELLS))
+    if delimiter == " ":
+        return Grid(place, _spaced_rows(text, kind, place), True, notes, is_spaced=True)
     return Grid(place, _rows(text, delimiter, place), delimiter == ",", notes)
 
 
-def _fields_named(head: str, delimiter: str, kind: Kind) -> int:
-    """How many fields the header names, if this is the delimiter."""
-    lines = csv.reader(_lines(head), delimiter=delimiter, skipinitialspace=True)
-    rows = ((0, [trimmed(cell) for cell in cells[:MOST_COLUMNS]]) for cells in lines if any(cells))
-    return find_header(list(islice(rows, ROWS_SEARCHED)), kind)[1]
+def _fitness(head: str, delimiter: str, kind: Kind) -> tuple[int, ...]:
+    """How well the text reads with this delimiter. The more fields its header names, the better."""
+    if delimiter == " ":
+        lines: Iterator[list[str]] = (_words(line, kind) for line in _lines(head))
+    else:
+        lines = csv.reader(_lines(head), delimiter=delimiter, skipinitialspace=True)
+    trimmed_lines = (
+        [trimmed(cell) for cell in cells[:MOST_COLUMNS]] for cells in lines if any(cells)
+    )
+    rows = list(islice(trimmed_lines, ROWS_SEARCHED))
+    named = find_header([(0, cells) for cells in rows], kind)[1]
+    filled = ([cell for cell in cells if cell] for cells in rows if cells[0][:1] != "#")
+    pairs = [cells for cells in filled if len(cells) > 1]
+    if delimiter == "\t" and "\t\t" in head and named < 2:  # tabs that only line the columns up
+        pairs = []
+    if not kind.is_list_of_pairs:
+        return named, len(pairs)
+    # With no header: the right one shows nodes that recur at either end, and then numbers.
+    recurs = not {cells[0] for cells in pairs}.isdisjoint(cells[1] for cells in pairs)
+    numbers = sum(is_number(cell) for cells in pairs for cell in cells[2:])
+    return named > 1 and delimiter != " ", recurs, named, numbers, len(pairs)
+
+
+def _words(line: str, kind: Kind) -> list[str]:
+    """A comment is one cell, unless it holds the titles. A unit stays with its number."""
+    line = trimmed(line.replace("\xa0", " "))
+    found = islice(_WORD.finditer(re.split(r"[ \t]#", line.lstrip("#"))[0]), MOST_COLUMNS + 1)
+    words: list[str] = []
+    for word in (match[1] or match[0] for match in found if match[0] != "{}"):
+        if len(words) > 2 and re.fullmatch(UNIT_WORD, word) and is_number(words[-1]):
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    is_comment = line.startswith("#") and len(columns_of(words[:2], kind)) < 2
+    return [line] if is_comment else words
+
+
+def _spaced_rows(text: str, kind: Kind, place: Place) -> Iterator[Row]:
+    for number, line in enumerate(_lines(text), 1):
+        if len(words := _words(line, kind)) > MOST_COLUMNS:
+            raise InputError(place.fault(too_many("columns", MOST_COLUMNS), number))
+        if words:
+            yield number, words
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -1,9 +1,13 @@
 """The cells of a table, whatever file they came from."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sfcplan.model import Fault
+
+UNIT_WORD = r"(?:[kKMGT](?:bit/s|bps|b/s)?|[mµu]s|km|miles)"
+_NUMBER = re.compile(rf"[+-]?[.,]?\d[\d.,'\xa0\u202f]*(?:[eE][+-]?\d+)? ?{UNIT_WORD}?")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,35 @@ class Grid:
     points_are_decimal: bool = False
     """Whether the kind of file suggests that `1.500` is one and a half."""
     notes: list[str] = field(default_factory=list)
+    is_spaced: bool = False
+    """Whether only spaces part the cells, so that none can be empty."""
+    source: str = ""
+    """As the user named it."""
+
+
+def cell_at(cells: Sequence[Cell], index: int) -> Cell:
+    return cells[index] if index < len(cells) else ""
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell starts like a number, with any decimal mark, and has at most a unit after."""
+    return (
+        bool(_NUMBER.fullmatch(cell[:60]))
+        if isinstance(cell, str)
+        else not isinstance(cell, Unusable)
+    )
+
+
+def shown_text(cell: Cell) -> str:
+    """A stored value as a spreadsheet shows it, to all of its 15 digits."""
+    if isinstance(cell, str | Unusable):
+        return cell if isinstance(cell, str) else "#"
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if not isinstance(cell, Formatted):
+        return f"{cell:.15g}"
+    number = cell.number * 100 if cell.unit == "%" else cell.number
+    return f"{shown_text(number).zfill(cell.digits)} {cell.unit}".strip()
 
 
 def trimmed(text: str) -> str:

@@ -1,11 +1,12 @@
-"""The four kinds of table, and what each of their columns holds."""
+"""The kinds of table, and what each of their columns holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
 
 from sfcplan.formats import limits
+from sfcplan.model import units
 from sfcplan.model.units import CORES, FRACTION, NUMBER, PERCENT, RATE, SIZE, TIME, Dimension
 
 
@@ -20,6 +21,8 @@ class Content(Enum):
 
 MONEY = Dimension("an amount of money", "120 or 0.5", NUMBER.factor)
 DEGREES = Dimension("an angle", "50.94", dict.fromkeys(("°", "deg", "degrees"), Decimal(1)).get)
+BARE_UNITS = {CORES: "cores", SIZE: "GB", RATE: "Mbit/s", TIME: "ms", units.LENGTH: "km"}
+IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,27 @@ class Kind:
     most: int
     needed: tuple[str, ...]
     columns: Mapping[str, Content | Dimension]
+    other_titles: Mapping[str, str]
+    """For a field with no column of its own name: other titles, best first, parted by commas."""
+    choices: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """By a column's title or number, the user's field (or `IGNORE`) and unit."""
 
+    @property
+    def is_list_of_pairs(self) -> bool:
+        """Whether it may be plain text, and have no header."""
+        return self.needed[:2] == ("source", "target")
+
+
+_SOURCE = (
+    "from, src, site a, node a, a end, a site, end a, site 1, node 1, origin, from site, from "
+    "node, from node id, source node, source site"
+)
+_TARGET = (
+    "to, dst, site b, node b, b end, b site, end b, site z, node z, z end, z site, end z, site 2, "
+    "node 2, dest, to site, to node, to node id, target node, destination node, destination site"
+)
+_SERVER = {"cpu": "cores, cpus, vcpu, vcpus, cpu cores", "memory": "ram", "storage": "disk"}
+_COST = "monthly cost, cost per month"
 
 NODES = Kind(
     "nodes",
@@ -49,6 +72,14 @@ NODES = Kind(
         "hostname": Content.NAME,
         "availability_zone": Content.NAME,
     },
+    {
+        "name": "node, node name, site, site name, pop, location, city",
+        "cost": f"{_COST}, site cost",
+        "delay": "latency",
+        "latitude": "lat",
+        "longitude": "lon, lng, long",
+        **_SERVER,
+    },
 )
 LINKS = Kind(
     "links",
@@ -60,7 +91,15 @@ LINKS = Kind(
         "target": Content.NODE,
         "capacity": RATE,
         "delay": TIME,
+        "length": units.LENGTH,
         "price": MONEY,
+    },
+    {
+        "source": _SOURCE,
+        "target": f"destination, {_TARGET}",
+        "capacity": "bandwidth, bw, speed",
+        "delay": "latency",
+        "length": "distance, fibre length, fiber length, km",
     },
 )
 FUNCTIONS = Kind(
@@ -81,6 +120,13 @@ FUNCTIONS = Kind(
         "nodes": Content.NODES,
         "image": Content.NAME,
     },
+    {
+        "name": "function, function name, service, vnf",
+        "rate": "throughput, capacity, bandwidth",
+        "cost": f"{_COST}, licence, license, licence cost, license cost",
+        "delay": "latency",
+        **_SERVER,
+    },
 )
 CHAINS = Kind(
     "chains",
@@ -100,16 +146,24 @@ CHAINS = Kind(
         "required": Content.TRUTH,
         "match": Content.NAME,
     },
+    {
+        "name": "chain, chain name, customer, customer name, client",
+        "functions": "services, service chain, vnfs",
+        "rate": "bandwidth, traffic",
+        "max_delay": "max latency, delay limit, latency limit, latency sla, delay sla, sla",
+        "revenue": "monthly fee, monthly revenue, fee",
+        "source": _SOURCE,
+        "destination": f"target, {_TARGET}",
+    },
 )
-
-OTHER_TITLES = {
-    "source": ("from", "src"),
-    "destination": ("target", "to", "dst"),
-    "target": ("destination", "to", "dst"),
-    "latitude": ("lat",),
-    "longitude": ("lon", "lng"),
-    "cpu": ("cores", "cpus", "vcpu", "vcpus"),
-    "memory": ("ram",),
-    "delay": ("latency",),
-    "max_delay": ("maxlatency",),
+DEMANDS = Kind(
+    "demands",
+    "demand",
+    limits.MOST_CHAINS,
+    ("source", "target", "rate"),
+    {"source": Content.NODE, "target": Content.NODE, "rate": RATE},
+    {**LINKS.other_titles, "rate": "demand, demand value, value, traffic, volume, bandwidth, bw"},
+)
+BY_KEY = {kind.key: kind for kind in (NODES, LINKS, FUNCTIONS, CHAINS, DEMANDS)} | {
+    "topology": LINKS
 }

@@ -21,12 +21,12 @@ class Names:
         """What was typed in another letter case or spacing, and what it was taken for."""
         self._by_folded: dict[str, list[str]] = {}
         for name in self.known:
-            self._by_folded.setdefault(_folded(name), []).append(name)
+            self._by_folded.setdefault(folded(name), []).append(name)
 
     def one(self, text: str) -> str:
         if text in self.known or not self.known:
             return text
-        alike = self._by_folded.get(_folded(text), [])
+        alike = self._by_folded.get(folded(text), [])
         if len(alike) != 1:
             raise ValueError(unknown(self.noun, text, self.known))
         return self.respelled.setdefault(text, alike[0])
@@ -38,7 +38,7 @@ class Names:
         return [self.one(name) for name in self._parted(text, is_parted=False)]
 
     def _has(self, text: str) -> bool:
-        return text in self.known or _folded(text) in self._by_folded
+        return text in self.known or folded(text) in self._by_folded
 
     def _parted(self, text: str, is_parted: bool) -> list[str]:
         if self._has(text) and is_parted:
@@ -66,5 +66,5 @@ class Names:
         return [text] if self._has(text) or not any(map(self._has, words)) else words
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())

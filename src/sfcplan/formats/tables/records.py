@@ -1,18 +1,20 @@
 """From the rows of a table to records, which can say where they stand."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sfcplan.formats.limits import MOST_FAULTS
-from sfcplan.formats.tables.body import Body, body_of, cell_at
+from sfcplan.formats.tables.body import Body, body_of
 from sfcplan.formats.tables.cells import ColumnReader, Context
-from sfcplan.formats.tables.grid import Cell, Grid
+from sfcplan.formats.tables.grid import Cell, Grid, cell_at, shown_text
 from sfcplan.formats.tables.header import Column
-from sfcplan.formats.tables.kinds import LINKS, Kind
+from sfcplan.formats.tables.kinds import BARE_UNITS, MONEY, Kind
 from sfcplan.formats.tables.names import Names
 from sfcplan.formats.tables.numerals import decimal_marks
+from sfcplan.formats.tables.strays import as_typed
 from sfcplan.model import Fault
 from sfcplan.model.errors import quoted
 from sfcplan.model.units import Dimension
@@ -25,38 +27,54 @@ class Table:
         body = body_of(grid, kind)
         self.records: list[dict[str, Any]] = []
         self.faults: list[Fault] = []
-        self._kind, self._place = kind, grid.place
-        self._numbers = [number for number, _ in body.rows]
+        self.file, self.row_numbers = grid.place.file, [number for number, _ in body.rows]
+        self._kind, self._place, self._is_spaced = kind, grid.place, grid.is_spaced
         points = grid.points_are_decimal and not _has_decimal_commas(body, kind)
         context = Context(nodes, functions, points)
-        self._read(body, context)
-        notes = (*body.notes, *_notes(context))
-        self.notes = [*grid.notes, *(f"{Path(grid.place.file).name}: {note}." for note in notes)]
+        bare = self._read(body, context)
+        notes = (*body.notes, *_assumed_units(grid, kind, body, bare), *_notes(context))
+        name = Path(self.file).name
+        self.doubts = [f"{name}: {doubt}." for doubt in body.doubts]
+        self.notes = [*grid.notes, *(f"{name}: {note}." for note in notes), *self.doubts]
+        units = [column.unit for column in body.columns if kind.columns[column.field] is MONEY]
+        self.money_units = " ".join([context.currency or "", *units])
+        """The currencies and periods that it names."""
 
     def placed(self, fault: Fault, index: int) -> Fault:
         """A fault in one of the records, with its file, row and name."""
         record = self.records[index]
         names = record.get("between") or ([record["name"]] if "name" in record else [])
         title = f"{self._kind.noun} {' - '.join(map(quoted, names))}".strip()
-        position = self._place.position(self._numbers[index])
+        position = self._place.position(self.row_numbers[index])
         return replace(fault, record=title, file=self._place.file, position=position)
 
-    def _read(self, body: Body, context: Context) -> None:
+    def _read(self, body: Body, context: Context) -> list[Column]:
+        """Returns the columns that have numbers with no unit."""
         readers = []
         for column in body.columns:
             cells = [cell_at(row, column.index) for _, row in body.rows]
             content = self._kind.columns[column.field]
             readers.append((column, ColumnReader(content, column.unit, cells, context)))
-        width = max(index for index, title in enumerate(body.titles) if title != "") + 1
+        titled = [index for index, title in enumerate(body.titles) if title != ""]
+        width = max([*titled, body.columns[-1].index]) + 1
         longest = max(len(body.titles), min((len(row) for _, row in body.rows), default=0))
         for index, (_, row) in enumerate(body.rows):
             record, causes = self._record(row, readers)
             self.records.append(record)
-            for field, cause in _overflow(row, width, longest) or causes:
+            if self._is_spaced and len(row) != len(body.titles):
+                message = (
+                    f"has {len(row)} words where {len(body.titles)} are usual; put quotes around a "
+                    "name with spaces, and # before a remark"
+                )
+                causes = [("", message)]
+            elif titled:
+                causes = _overflow(row, width, longest) or causes
+            for field, cause in causes:
                 location = (self._kind.key, index, field) if field else (self._kind.key, index)
                 self.faults.append(self.placed(Fault(cause, location), index))
             if len(self.faults) >= MOST_FAULTS:
-                return
+                break
+        return [column for column, reader in readers if reader.has_bare_numbers and not column.unit]
 
     def _record(
         self, row: Sequence[Cell], readers: list[tuple[Column, ColumnReader]]
@@ -71,9 +89,9 @@ class Table:
                     causes.append((column.field, str(error)))
             elif column.field in self._kind.needed:
                 causes.append((column.field, "is empty; fill it in, or remove the row"))
-        if isinstance(percentile := record.get("percentile"), float) and 0 < percentile < 1:
-            causes.append(("percentile", "is below 1, so it may be a fraction; write it like 99"))
-        if self._kind is LINKS and "source" in record and "target" in record:
+            elif column.field in ("source", "destination"):
+                record[column.field] = ""  # of which the chain warns
+        if "source" in record and "target" in record:
             record["between"] = [record.pop("source"), record.pop("target")]
         return record, causes
 
@@ -93,6 +111,28 @@ def _has_decimal_commas(body: Body, kind: Kind) -> bool:
     indices = [c.index for c in body.columns if isinstance(kind.columns[c.field], Dimension)]
     cells = (cell_at(row, index) for _, row in body.rows for index in indices)
     return "," in decimal_marks(cell for cell in cells if isinstance(cell, str) and "," in cell)
+
+
+def _assumed_units(grid: Grid, kind: Kind, body: Body, bare: list[Column]) -> Iterator[str]:
+    """A column with a field's own name is in that field's unit. Of any other, it is assumed."""
+    assumed = {}
+    for column in bare:
+        title = shown_text(cell_at(body.titles, column.index))
+        content = kind.columns[column.field]
+        unit = BARE_UNITS.get(content) if isinstance(content, Dimension) else None
+        is_own = re.sub(r"[\W_]", "", title).casefold() in (column.field.replace("_", ""), unit)
+        if (
+            unit not in (None, "cores")
+            and kind.key != "demands"
+            and (kind.key == "links" or not is_own)
+        ):
+            assumed[title or str(column.index + 1)] = f"{column.field} ({unit})"
+    if assumed:
+        readings = ", ".join(f"{quoted(title)} as {field}" for title, field in assumed.items())
+        yield (
+            f"columns with no unit are read so: {readings}. To change a unit, add it to the title, "
+            f"or {as_typed(grid.source, assumed)}"
+        )
 
 
 def _notes(context: Context) -> Iterator[str]:

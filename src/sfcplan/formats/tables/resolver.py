@@ -1,15 +1,45 @@
 """The lists of a scenario file, each written in place or as the path of a table."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.limits import too_many
 from sfcplan.formats.tables import Table, read_table
+from sfcplan.formats.tables.choices import source_and_kind
 from sfcplan.formats.tables.kinds import Kind
+from sfcplan.formats.tables.numerals import CURRENCY
 from sfcplan.model import Fault, InputError
 from sfcplan.model.errors import Location
+
+_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "$": "USD", "¥": "JPY"}
+
+
+def is_table(stated: object) -> bool:
+    """Whether a scenario names a file here, perhaps with its columns, rather than lists records."""
+    return isinstance(stated, str) or (
+        isinstance(stated, dict) and not {"file", "columns"}.isdisjoint(stated)
+    )
+
+
+@contextmanager
+def told_at(location: Location) -> Iterator[None]:
+    """A fault with no line of its own is told at the line of the scenario that names its file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            fault
+            if fault.position
+            else Fault(str(fault), location)
+            if fault.file
+            else replace(fault, location=(*location, *fault.location))
+            for fault in error.faults
+        ) from None
 
 
 class Resolver:
@@ -33,19 +63,32 @@ class Resolver:
         source = holder.get(kind.key)
         if isinstance(source, list) and len(source) > kind.most:
             raise file_error(self._scenario, too_many(kind.key, kind.most))
-        if not isinstance(source, str):
+        if not is_table(source):
             return
         try:
-            table = read_table(source, self._scenario.parent, kind, nodes, functions)
+            with told_at(location):
+                file, kind = source_and_kind(source, kind)
+                table = read_table(file, self._scenario.parent, kind, nodes, functions)
         except InputError as error:
-            # A fault with no row of its own is told at the line that names the table.
-            self.faults += [f if f.position else Fault(str(f), location) for f in error.faults]
+            self.faults += error.faults
             holder[kind.key] = []
             return
         self._tables[location] = table
         self.faults += table.faults
         self.notes += table.notes
         holder[kind.key] = table.records
+
+    def doubts(self) -> Iterator[str]:
+        for table in self._tables.values():
+            yield from table.doubts
+        units = " ".join(table.money_units for table in self._tables.values())
+        for pattern in (CURRENCY, "(?i)month|year|day|hour"):
+            found = {_SIGNS.get(word, word).upper() for word in re.findall(pattern, units)}
+            if len(found) > 1:
+                yield (
+                    f"The tables mix {' and '.join(sorted(found)).lower()}, but money is added as "
+                    "it stands: convert it."
+                )
 
     def as_written(self, fault: Fault) -> Fault:
         for location, table in self._tables.items():

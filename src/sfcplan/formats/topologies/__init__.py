@@ -4,28 +4,41 @@ A reader only transcribes its source into a `RawTopology`; `settle` applies the 
 formats share. So a new format is one module, a sign in `detect`, and a line in a table below.
 """
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from sfcplan.formats.files import file_error, read_bytes
+from sfcplan.formats.foreign import FORMATS_READ, refuse_foreign
+from sfcplan.formats.syntax import parse_json, read_document
 from sfcplan.formats.syntax.xml_text import read_xml
+from sfcplan.formats.tables import WORKBOOK
+from sfcplan.formats.tables.kinds import LINKS, Kind
 from sfcplan.formats.topologies.detect import Format, format_of, holds_topology
 from sfcplan.formats.topologies.gml import read_gml
+from sfcplan.formats.topologies.gnpy import read_gnpy
 from sfcplan.formats.topologies.graphml import read_graphml
+from sfcplan.formats.topologies.link_list import read_link_list
 from sfcplan.formats.topologies.named import read_sndlib, read_zoo
 from sfcplan.formats.topologies.node_link import read_node_link
 from sfcplan.formats.topologies.raw import RawTopology
+from sfcplan.formats.topologies.repetita import read_repetita
 from sfcplan.formats.topologies.settle import Demand, Topology, settle
 from sfcplan.formats.topologies.sndlib_native import read_sndlib_native
 from sfcplan.formats.topologies.sndlib_xml import read_sndlib_xml
-from sfcplan.model.errors import InputError, unknown
+from sfcplan.model.errors import Fault, InputError, unknown
 
-__all__ = ["COLLECTIONS", "Demand", "Topology", "is_topology", "read_raw", "read_topology"]
+__all__ = [
+    "COLLECTIONS",
+    "Demand",
+    "Topology",
+    "format_of",
+    "is_topology",
+    "read_raw",
+    "read_topology",
+]
 
-_NOT_READ = (
-    "is not a kind of topology that is read; use GraphML, GML, SNDlib (native or XML), "
-    "node-link JSON, zoo:NAME or sndlib:NAME"
-)
+_NOT_READ = f"is not in a format that is read; save it as a list of links. {FORMATS_READ}"
 
 
 def _read_xml(path: Path) -> RawTopology:
@@ -35,12 +48,32 @@ def _read_xml(path: Path) -> RawTopology:
     raise file_error(path, _NOT_READ)
 
 
+def _read_list(source: str, folder: Path, kind: Kind) -> RawTopology:
+    try:
+        return read_link_list(source, folder, kind)
+    except InputError as error:
+        if re.search(r"\.(csv|tsv|xls[xm](#.*)?)$", source, re.I) or kind.choices:
+            raise
+        # Nothing says that it was meant as one.
+        hint = Fault(f"was tried as a list of links. {FORMATS_READ}", file=str(folder / source))
+        raise InputError([*error.faults[:3], hint]) from None
+
+
+def _read_json(path: Path) -> RawTopology:
+    document = read_document(path, otherwise=parse_json, guess_code_page=True)
+    is_gnpy = (
+        isinstance(document.data, dict) and {"elements", "connections"} <= document.data.keys()
+    )
+    return read_gnpy(document) if is_gnpy else read_node_link(document)
+
+
 XML_READERS = {"graphml": read_graphml, "network": read_sndlib_xml}
 READERS: dict[Format, Callable[[Path], RawTopology]] = {
     "xml": _read_xml,
     "gml": read_gml,
     "sndlib": read_sndlib_native,
-    "json": read_node_link,
+    "json": _read_json,
+    "repetita": read_repetita,
 }
 COLLECTIONS: dict[str, Callable[[str], RawTopology]] = {
     "zoo": read_zoo,
@@ -59,12 +92,23 @@ def read_topology(source: str, folder: Path) -> Topology:
     return settle(read_raw(source, folder))
 
 
-def read_raw(source: str, folder: Path) -> RawTopology:
+def read_raw(source: str, folder: Path, kind: Kind = LINKS) -> RawTopology:
+    """`kind` holds the user's choices for the columns of a list of links."""
     collection, colon, name = source.partition(":")
+    path = folder / source
+    found = format_of(path)
+    if not WORKBOOK.fullmatch(source):
+        refuse_foreign(path)
+    if found == "table":
+        return _read_list(source, folder, kind)
+    if kind.choices:
+        raise InputError(
+            f"{source} is not a table, so it has no columns; map its attributes in a "
+            "scenario's network.attributes"
+        )
     if colon and collection.lower() in COLLECTIONS:
         return COLLECTIONS[collection.lower()](name.strip())
-    path = folder / source
-    if found := format_of(path):
+    if found:
         return READERS[found](path)
     if colon and len(collection) > 1 and collection.isalnum():  # one letter is a Windows drive
         raise InputError(unknown("collection", collection, COLLECTIONS))

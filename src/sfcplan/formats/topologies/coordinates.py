@@ -23,6 +23,8 @@ class Coordinates:
     stated: int
     """How many nodes have coordinates of any kind."""
     notes: list[str]
+    attributes: list[str]
+    """The names of those that gave them."""
 
 
 def read_coordinates(raw: RawTopology, choices: Mapping[str, Choice]) -> Coordinates:
@@ -32,11 +34,15 @@ def read_coordinates(raw: RawTopology, choices: Mapping[str, Choice]) -> Coordin
         positions = {node.id: at for node in raw.nodes if (at := _planar(node))}
     count = len(positions)
     if not positions:
-        return Coordinates({}, 0, [])
+        return Coordinates({}, 0, [], [])
+    spellings = (
+        [*_SPELLINGS["latitude"], *_SPELLINGS["longitude"]] if declared else ("x", "y", "pos")
+    )
+    names = [name for name in raw.attribute_names("nodes") if name.lower() in spellings]
     if cause := _why_not_degrees(positions.values(), raw.in_pixels, bool(declared)):
         note = f"The coordinates of {count} nodes {cause}, so they are not used."
-        return Coordinates({}, count, [note])
-    return Coordinates(positions, count, _doubts(positions.values(), bool(declared)))
+        return Coordinates({}, count, [note], names)
+    return Coordinates(positions, count, _doubts(positions.values(), bool(declared)), names)
 
 
 def _why_not_degrees(positions: Collection[Position], in_pixels: bool, declared: bool) -> str:

@@ -23,6 +23,7 @@ from sfcplan.formats.topologies.raw import (
 from sfcplan.model import Fault
 
 _NEEDED = {"node": ("id",), "edge": ("source", "target")}
+_STRUCTURE = ("node", "edge", "directed", "multigraph")
 
 
 def read_gml(path: Path) -> RawTopology:
@@ -36,7 +37,11 @@ def read_gml(path: Path) -> RawTopology:
     refuse(_faults(graph, path))
     directed = str(_attributes(graph).get("directed")).lower() in ("1", "true")
     links = [_link(edge, directed) for edge in edges]
-    return RawTopology(str(path), list(map(_node, nodes)), links, notes)
+    about = {key: value for key, value in graph.entries if key not in _STRUCTURE}
+    for kind, blocks in (("node", nodes), ("edge", edges)):
+        inner = (entry for block in blocks for entry in block.entries)
+        about |= {f"{kind}.{key}": value for key, value in inner if isinstance(value, Block)}
+    return RawTopology(str(path), list(map(_node, nodes)), links, notes, about=about)
 
 
 def _faults(graph: Block, path: Path) -> Iterator[Fault]:
@@ -64,7 +69,8 @@ def _attributes(block: Block) -> dict[str, Any]:
 
 def _node(block: Block) -> RawNode:
     attributes = _attributes(block)
-    return RawNode(attributes["id"], label_among(attributes), attributes, block.line)
+    is_group = attributes.pop("isGroup", "0") != "0"  # from yEd
+    return RawNode(attributes["id"], label_among(attributes), attributes, block.line, is_group)
 
 
 def _link(block: Block, directed: bool) -> RawLink:

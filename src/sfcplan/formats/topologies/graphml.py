@@ -41,14 +41,16 @@ def read_graphml(tree: XmlTree) -> RawTopology:
     def node(element: Element) -> RawNode:
         attributes = node_keys.attributes(element)
         label = label_among(attributes, otherwise=element.findtext("data//NodeLabel"))
-        return RawNode(element.attrib["id"], label, attributes, tree.lines[element])
+        is_group = element.find("graph/node") is not None or "yfiles.foldertype" in element.attrib
+        return RawNode(element.attrib["id"], label, attributes, tree.lines[element], is_group)
 
     def link(element: Element) -> RawLink:
         source, target = element.attrib["source"], element.attrib["target"]
         one_way = element.get("directed", directed) in ("true", "1")
         return RawLink(source, target, link_keys.attributes(element), one_way, tree.lines[element])
 
-    return RawTopology(tree.file, list(map(node, nodes)), list(map(link, edges)))
+    about = _Keys(tree, "graph").attributes(graph)
+    return RawTopology(tree.file, list(map(node, nodes)), list(map(link, edges)), about=about)
 
 
 def _only_graph(tree: XmlTree) -> Element:
@@ -63,7 +65,7 @@ def _only_graph(tree: XmlTree) -> Element:
 
 
 class _Keys:
-    """The attributes that the file declares for nodes or for edges."""
+    """The attributes that the file declares for nodes, for edges or for the graph."""
 
     def __init__(self, tree: XmlTree, domain: str) -> None:
         keys = [k for k in tree.root.findall("key") if k.get("for", "all") in (domain, "all")]

@@ -1,16 +1,16 @@
 """`network.attributes`: the scenario's own choice of the attribute that gives each field."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from sfcplan.formats.topologies.attributes import LINK_FIELDS, NODE_FIELDS, Meaning
+from sfcplan.formats.topologies.attributes import FIELDS, Meaning
 from sfcplan.formats.topologies.raw import RawTopology, refuse
 from sfcplan.model import Fault
 from sfcplan.model.errors import Location, quoted, unknown
+from sfcplan.model.units import LENGTH
 
 ATTRIBUTES = ("network", "attributes")
-_FIELDS = {"nodes": NODE_FIELDS, "links": LINK_FIELDS}
 _UNITLESS = {"nodes": ("name", "latitude", "longitude"), "links": ()}
 
 
@@ -34,7 +34,9 @@ def read_map(block: object, raw: RawTopology) -> AttributeMap:
     assert isinstance(block, dict)
     return AttributeMap(
         **{
-            kind: {name: _choice(entry) for name, entry in (entries or {}).items()}
+            kind: {
+                _field(kind, name, entry): _choice(entry) for name, entry in (entries or {}).items()
+            }
             for kind, entries in block.items()
         }
     )
@@ -42,14 +44,31 @@ def read_map(block: object, raw: RawTopology) -> AttributeMap:
 
 def chosen(usual: Sequence[Meaning], choices: Mapping[str, Choice]) -> list[Meaning]:
     """The usual meanings, with those of each chosen field replaced."""
-    meanings = [meaning for meaning in usual if meaning.field not in choices]
+    meanings = [meaning for meaning in usual if meaning.field.split()[0] not in choices]
     by_name = {(meaning.field, meaning.attribute): meaning for meaning in usual}
     for name, choice in choices.items():
         if choice.attribute and (name, name) in by_name:
             like = by_name.get((name, choice.attribute), by_name[name, name])
             unit = choice.unit or like.unit
-            meanings.append(replace(like, attribute=choice.attribute, unit=unit))
+            meanings.insert(
+                0,
+                Meaning(
+                    choice.attribute,
+                    name,
+                    like.dimension,
+                    unit,
+                    True,
+                    not choice.unit and like.is_unit_assumed,
+                ),
+            )
     return meanings
+
+
+def _field(kind: str, name: str, entry: Any) -> str:
+    """A link's delay in km is its length."""
+    unit = entry.get("unit") if isinstance(entry, dict) else None
+    is_length = (kind, name) == ("links", "delay") and LENGTH.factor(str(unit))
+    return "length" if is_length else name
 
 
 def _choice(entry: Any) -> Choice:
@@ -60,13 +79,17 @@ def _faults(block: object, raw: RawTopology) -> Iterator[Fault]:
     if not isinstance(block, dict):
         yield Fault(f"expected the keys nodes or links, but found {quoted(block)}", ATTRIBUTES)
         return
+    if block and raw.is_table:
+        yield Fault(
+            "a table has none; write topology: {file: FILE, columns: {TITLE: FIELD}}", ATTRIBUTES
+        )
+        return
     for kind, entries in block.items():
         place = (*ATTRIBUTES, kind)
-        if kind not in _FIELDS:
-            yield Fault(unknown("key", kind, _FIELDS), place)
+        if kind not in FIELDS:
+            yield Fault(unknown("key", kind, FIELDS), place)
         elif isinstance(entries, dict):
-            items = raw.nodes if kind == "nodes" else raw.links
-            present = dict.fromkeys(name for item in items for name in item.attributes)
+            present = raw.attribute_names(kind)
             for name, entry in entries.items():
                 yield from _entry_faults(kind, name, entry, list(present), (*place, name))
         elif entries is not None:
@@ -76,7 +99,7 @@ def _faults(block: object, raw: RawTopology) -> Iterator[Fault]:
 def _entry_faults(
     kind: str, name: str, entry: Any, present: list[str], place: Location
 ) -> Iterator[Fault]:
-    fields = [*_FIELDS[kind], *_UNITLESS[kind]]
+    fields = [*FIELDS[kind], *_UNITLESS[kind]]
     record = entry if isinstance(entry, dict) else {"attribute": entry}
     attribute, unit = record.get("attribute"), record.get("unit")
     if name not in fields:
@@ -88,7 +111,9 @@ def _entry_faults(
         yield Fault(f"{message}, but found {quoted(entry)}", place)
     elif entry is not None and attribute not in present:
         yield Fault(unknown("attribute", attribute, present[:1000]), place)
-    elif unit is not None and (cause := _unit_fault(_FIELDS[kind].get(name), unit)):
+    elif unit is not None and (
+        cause := _unit_fault(FIELDS[kind].get(_field(kind, name, entry)), unit)
+    ):
         yield Fault(cause, (*place, "unit"))
 
 

@@ -1,11 +1,12 @@
 """networkx's node-link JSON, with its links under `links` or `edges`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from sfcplan.formats.syntax import Document, parse_json, read_document
+from sfcplan.formats.foreign import FORMATS_READ
+from sfcplan.formats.syntax import Document
+from sfcplan.formats.topologies.link_list import nodes_of
 from sfcplan.formats.topologies.names import id_text, label_among
 from sfcplan.formats.topologies.raw import (
     RawDemand,
@@ -19,31 +20,61 @@ from sfcplan.formats.topologies.raw import (
 from sfcplan.model import Fault, InputError
 from sfcplan.model.errors import quoted, unknown
 
+_SOURCE, _TARGET = ("source", "from", "src"), ("target", "destination", "to", "dst", "dest")
+_VALUE = ("demand_value", "demandValue", "value", "demand", "rate", "volume", "bandwidth", "bw")
 
-def read_node_link(path: Path) -> RawTopology:
-    document = read_document(path, otherwise=parse_json, guess_code_page=True)
-    data, key = document.data, _links_key(document)
-    check_size(path, data["nodes"], data[key])
+
+def read_node_link(document: Document) -> RawTopology:
+    data, key, file = document.data, _links_key(document), document.file
+    listed = data["demands"] if isinstance(data.get("demands"), list) else []
+    check_size(file, data.get("nodes", ()), data[key], listed)
     try:
-        refuse(_faults(data, key))
+        refuse(_faults(data, key, listed))
     except InputError as error:
         raise document.error(error.faults) from None
-    # As in networkx, a node without an id goes by its place in the list.
-    nodes = [
-        RawNode(id_text(node.get("id", index)), label_among(node), node, ("nodes", index))
-        for index, node in enumerate(data["nodes"])
-    ]
     directed = data.get("directed", False)
     links = [
-        RawLink(id_text(link["source"]), id_text(link["target"]), link, directed, (key, index))
-        for index, link in enumerate(data[key])
+        RawLink(*_taken_ends(link), link, directed, (key, at)) for at, link in enumerate(data[key])
     ]
-    demands = demands_in(data.get("graph"), str(path))
+    nodes = _nodes(data["nodes"], links) if "nodes" in data else nodes_of(links)
+    check_size(file, nodes, ())
+    graph = data["graph"] if isinstance(data.get("graph"), dict) else {}
+    demands = [
+        RawDemand(*_taken_ends(demand), demand[_key_among(demand, _VALUE)], ("demands", at))
+        for at, demand in enumerate(listed)
+    ]
+    read = {"nodes", key, "directed", "multigraph", "graph"}
+    about = {name: value for name, value in data.items() if name not in read} | graph
+    if (demands := demands or demands_in(about, file)) and not (listed and "demands" in graph):
+        del about["demands"]
     items: list[RawItem] = [*nodes, *links, *demands]
     places = {item.place for item in items if isinstance(item.place, tuple)}
     find_lines = cache(lambda: document.lines_of(places))
     notes = list(document.notes)
-    return RawTopology(str(path), nodes, links, notes, demands=demands, find_lines=find_lines)
+    return RawTopology(
+        file, nodes, links, notes, demands=demands, find_lines=find_lines, about=about
+    )
+
+
+def _key_among(item: dict[str, Any], keys: Sequence[str]) -> str:
+    return next((key for key in keys if item.get(key) is not None), "")
+
+
+def _taken_ends(item: dict[str, Any]) -> tuple[str, str]:
+    source, target = (id_text(item.pop(_key_among(item, keys))) for keys in (_SOURCE, _TARGET))
+    return source, target
+
+
+def _nodes(items: list[dict[str, Any]], links: list[RawLink]) -> list[RawNode]:
+    """A node without an id goes by its place, as in networkx, unless the links use other names."""
+    places = set(map(str, range(len(items))))
+    by_place = all(link.source in places and link.target in places for link in links)
+    nodes = []
+    for index, item in enumerate(items):
+        label = label_among(item)
+        key = item.get("id", index if by_place else item.get("name", label or index))
+        nodes.append(RawNode(id_text(key), label, item, ("nodes", index)))
+    return nodes
 
 
 def demands_in(graph: object, origin: str) -> list[RawDemand]:
@@ -62,22 +93,26 @@ def demands_in(graph: object, origin: str) -> list[RawDemand]:
 def _links_key(document: Document) -> str:
     data = document.data if isinstance(document.data, dict) else {}
     keys = [key for key in ("links", "edges") if key in data]
-    if len(keys) != 1 or not all(isinstance(data.get(key), list) for key in ("nodes", *keys)):
-        message = "is not node-link JSON; it needs a list of nodes, and one of links or of edges"
-        raise document.error([Fault(message)])
+    if len(keys) != 1 or not all(isinstance(data.get(key, []), list) for key in ("nodes", *keys)):
+        message = "is not node-link JSON, which has a list of nodes, and one of links or of edges"
+        raise document.error([Fault(f"{message}. {FORMATS_READ}")])
     return keys[0]
 
 
-def _faults(data: dict[str, Any], links_key: str) -> Iterator[Fault]:
+def _faults(data: dict[str, Any], links_key: str, demands: list[Any]) -> Iterator[Fault]:
     if not isinstance(data.get("directed", False), bool):
         yield Fault(f"must be true or false, but is {quoted(data['directed'])}", ("directed",))
-    for key, needed in (("nodes", ()), (links_key, ("source", "target"))):
-        for index, item in enumerate(data[key]):
+    for key, items, needed in (
+        ("nodes", data.get("nodes", ()), ()),
+        (links_key, data[links_key], (_SOURCE, _TARGET)),
+        ("demands", demands, (_SOURCE, _TARGET, _VALUE)),
+    ):
+        for index, item in enumerate(items):
             if not isinstance(item, dict):
                 message = f"expected a record of keys and values, but found {quoted(item)}"
                 yield Fault(message, (key, index))
                 continue
-            for name in (name for name in needed if item.get(name) is None):
+            for name in (keys[0] for keys in needed if not _key_among(item, keys)):
                 yield Fault(f"is missing; {_remedy(name, item)}", (key, index, name))
 
 

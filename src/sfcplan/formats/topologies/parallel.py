@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sfcplan.formats.topologies.attributes import with_limits_lifted
+from sfcplan.model.network import FIBRE_MS_PER_KM
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,12 @@ def _link(bundle: Sequence[Strand], names: Mapping[str, str]) -> dict[str, Any]:
     totals = [sum(s.fields.get("capacity", 0) for s in way) for way in _directions(bundle)]
     if any(totals):
         link["capacity"] = min(filter(None, totals))
-    for field in ("delay", "price"):
+    for field in ("delay", "length", "price"):
         if values := [s.fields[field] for s in bundle if field in s.fields]:
             link[field] = max(values)
+    if "delay" in link:  # it must also cover the strands that state only a length
+        lengths = (s.fields.get("length", 0) for s in bundle if "delay" not in s.fields)
+        link["delay"] = max(link["delay"], FIBRE_MS_PER_KM * max(lengths, default=0))
     return with_limits_lifted(link)
 
 

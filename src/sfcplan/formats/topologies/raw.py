@@ -1,7 +1,7 @@
 """A topology as its source states it, quirks and all."""
 
 from collections.abc import Callable, Iterable, Mapping, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -22,6 +22,8 @@ class RawNode:
     """None if the source has no labels, so that the id is the name."""
     attributes: dict[str, Any] = field(default_factory=dict)
     place: Place = None
+    is_group: bool = False
+    """Whether it is a box that a drawing puts around other nodes."""
 
     @property
     def title(self) -> str:
@@ -68,11 +70,30 @@ class RawTopology:
     demands: list[RawDemand] = field(default_factory=list)
     find_lines: Callable[[], Mapping[Location, int]] = dict
     """For a source whose lines are slow to find, so that they are sought only for a fault."""
+    about: Mapping[str, object] = field(default_factory=dict)
+    """What else it states, of the graph as a whole or in a form that no attribute can hold."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By attribute of the links: the unit that the format gives it, in place of the usual."""
+    is_table: bool = False
+    """If so, its attributes are already fields in base units, and its places are rows."""
+    doubts: list[str] = field(default_factory=list)
+
+    def attribute_names(self, key: str) -> dict[str, None]:
+        """Of the `nodes` or of the `links`, in their order."""
+        items = self.nodes if key == "nodes" else self.links
+        return dict.fromkeys(name for item in items for name in item.attributes)
 
     def fault(self, item: RawItem, message: str, attribute: str | None = None) -> Fault:
         line = self.find_lines().get(item.place) if isinstance(item.place, tuple) else item.place
         location = (attribute,) if attribute else ()
-        return Fault(message, location, item.title, self.origin, f"line {line}" if line else None)
+        position = f"{'row' if self.is_table else 'line'} {line}" if line else None
+        return Fault(message, location, item.title, self.origin, position)
+
+
+def with_opposites_paired(links: list[RawLink]) -> list[RawLink]:
+    """`A B` and `B A` are the two directions of one link, so its capacity is not doubled."""
+    arcs = {(link.source, link.target) for link in links}
+    return [replace(k, directed=True) if (k.target, k.source) in arcs else k for k in links]
 
 
 def fault_at(origin: object, line: int, message: str) -> Fault:

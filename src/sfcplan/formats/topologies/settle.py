@@ -6,9 +6,10 @@ from typing import Any
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.topologies.attributes import (
-    LINK_MEANINGS,
-    NODE_MEANINGS,
     AttributeReader,
+    is_stated,
+    listed,
+    usual_meanings,
     with_limits_lifted,
 )
 from sfcplan.formats.topologies.coordinates import read_coordinates
@@ -22,6 +23,7 @@ from sfcplan.model.errors import Fault, quoted, unknown
 __all__ = ["Demand", "Topology", "settle"]
 
 LONGEST_NAME = 1_000
+_ROLES = ("type", "role", "kind", "nodetype", "node_type")
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,33 @@ class Topology:
     """The nodes for which the source states none, not even in pixels."""
     readings: list[str] = field(default_factory=list)
     """Those of the notes that only say which attribute gave a field."""
+    doubts: list[str] = field(default_factory=list)
+    """Those of the notes that may make a gain wrong."""
+    roles: dict[str, str] = field(default_factory=dict)
+    """By node name, what the source calls it, such as `switch` or `host`."""
+    names: dict[str, str] = field(default_factory=dict)
+    """By the source's id."""
+    origin: str = ""
 
 
 def settle(raw: RawTopology, choices: AttributeMap | None = None) -> Topology:
-    if not raw.nodes:
-        raise file_error(raw.origin, "has no nodes; check that it is the right file")
+    if not (raw := _without_groups(raw)).nodes:
+        remedy = (
+            "it holds demands, for --demands" if raw.demands else "check that it is the right file"
+        )
+        raise file_error(raw.origin, f"has no nodes; {remedy}")
+    # FNSS writes the units of the links' attributes once, for the whole graph.
+    units = {
+        name: str(raw.about[f"{name}_unit"])
+        for name in raw.attribute_names("links")
+        if f"{name}_unit" in raw.about
+    }
+    raw = replace(raw, units={**raw.units, **units})
     choices = choices or AttributeMap()
     if "name" in choices.nodes:
         raw = replace(raw, nodes=[_relabelled(node, choices.nodes["name"]) for node in raw.nodes])
-    of_nodes = AttributeReader(raw, "nodes", chosen(NODE_MEANINGS, choices.nodes))
-    of_links = AttributeReader(raw, "listed links", chosen(LINK_MEANINGS, choices.links))
+    of_nodes = AttributeReader(raw, "nodes", chosen(usual_meanings(raw, "nodes"), choices.nodes))
+    of_links = AttributeReader(raw, "links", chosen(usual_meanings(raw, "links"), choices.links))
     sizes = [of_nodes.fields(node) for node in raw.nodes]
     strands = [Strand((k.source, k.target), k.directed, of_links.fields(k)) for k in raw.links]
     groups = _node_faults(raw), _end_faults(raw), of_nodes.faults, of_links.faults
@@ -60,11 +79,57 @@ def settle(raw: RawTopology, choices: AttributeMap | None = None) -> Topology:
     ]
     links, link_notes = merge_strands(strands, names)
     demands, demand_notes = settle_demands(raw, names)
-    readings = [*of_nodes.readings(), *of_links.readings()]
-    unread = [*of_nodes.unread(NODE_MEANINGS), *of_links.unread(LINK_MEANINGS)]
+    readings = [] if raw.is_table else [*of_nodes.readings(), *of_links.readings()]
+    label = "label" if "label" in raw.attribute_names("nodes") else "name"
+    of_name = [choices.nodes["name"].attribute or ""] if "name" in choices.nodes else [label]
+    of_place = [
+        choices.nodes[axis].attribute or ""
+        for axis in ("latitude", "longitude")
+        if axis in choices.nodes
+    ]
+    unread = [
+        *of_nodes.unread(["id", *of_name, *of_place, *coordinates.attributes]),
+        *of_links.unread(()),
+        *_unread_of_graph(raw),
+    ]
     notes = raw.notes + name_notes + coordinates.notes + readings + unread + link_notes
     unplaced = len(nodes) - coordinates.stated
-    return Topology(nodes, links, notes + demand_notes, demands, unplaced, readings)
+    roles = {names[node.id]: role for node in raw.nodes if (role := _role(node))}
+    return Topology(
+        nodes,
+        links,
+        notes + demand_notes,
+        demands,
+        unplaced,
+        readings,
+        raw.doubts,
+        roles,
+        names,
+        raw.origin,
+    )
+
+
+def _without_groups(raw: RawTopology) -> RawTopology:
+    """A box that has links of its own stays a node."""
+    linked = {end for link in raw.links for end in (link.source, link.target)}
+    nodes = [node for node in raw.nodes if not node.is_group or node.id in linked]
+    if len(nodes) == len(raw.nodes):
+        return raw
+    note = f"Boxes that only group other nodes are left out: {len(raw.nodes) - len(nodes)}."
+    return replace(raw, nodes=nodes, notes=[*raw.notes, note])
+
+
+def _unread_of_graph(raw: RawTopology) -> Iterator[str]:
+    stated = (name for name, value in raw.about.items() if is_stated(value))
+    if names := [n for n in stated if not (n.endswith("_unit") and n[:-5] in raw.units)]:
+        yield f"These attributes of the graph are not read: {listed(names)}."
+
+
+def _role(node: RawNode) -> str:
+    stated = (
+        v for name, v in node.attributes.items() if name.lower() in _ROLES and isinstance(v, str)
+    )
+    return next(stated, "").strip().lower()
 
 
 def _relabelled(node: RawNode, choice: Choice) -> RawNode:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.topologies.attributes import INSTALLED_CAPACITY
-from sfcplan.formats.topologies.raw import RawLink, RawTopology
+from sfcplan.formats.topologies.raw import RawLink, RawTopology, with_opposites_paired
 from sfcplan.model.errors import quoted, unknown
 
 _UNITS = {
@@ -17,11 +17,7 @@ _UNITS = {
 
 def interpret(raw: RawTopology, unit: str | None) -> RawTopology:
     """`unit` is that of the file's META section."""
-    arcs = {(link.source, link.target) for link in raw.links}
-    links = [
-        replace(_with_capacity(link, unit, raw), directed=(link.target, link.source) in arcs)
-        for link in raw.links
-    ]
+    links = with_opposites_paired([_with_capacity(link, unit, raw) for link in raw.links])
     installed = sum(INSTALLED_CAPACITY in link.attributes for link in links)
     notes = list(raw.notes)
     if installed and not unit:

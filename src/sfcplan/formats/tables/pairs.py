@@ -1,0 +1,129 @@
+"""A list of links or demands may have no header. Its first two columns are then the ends."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sfcplan.formats.tables import header, kinds
+from sfcplan.formats.tables.grid import Cell, Grid, Row, cell_at, is_number, shown_text
+from sfcplan.formats.tables.header import Column
+from sfcplan.formats.tables.kinds import Kind
+from sfcplan.formats.tables.strays import as_typed
+from sfcplan.model import InputError
+from sfcplan.model.errors import quoted
+
+_COMMENT_SIGNS = ("#", "%", "//")
+_OTHER_KINDS = (kinds.CHAINS, kinds.FUNCTIONS, kinds.NODES)
+
+
+def is_header(head: Sequence[Row], at: int, kind: Kind) -> bool:
+    """Nodes may be called `node1` or `to`, but a title is no number and does not recur."""
+    titles = head[at][1]
+    below = {cell for _, cells in head[at + 1 :] if cells != titles for cell in cells[:2]}
+    return not any(map(is_number, titles[:2])) and below.isdisjoint(filter(None, titles[:2]))
+
+
+def refuse_other_table(grid: Grid, head: Sequence[Row], kind: Kind) -> None:
+    if is_matrix(head) or _is_bare_matrix(head):
+        raise InputError(
+            grid.place.fault(
+                "is a matrix; list one link a row, or if it holds demands, give it to --demands"
+            )
+        )
+    for other in _OTHER_KINDS if kind.key == "links" and not kind.choices else ():
+        at, named = header.find_header(head, other)
+        fields = {column.field for column in header.columns_of(head[at][1], other)} if named else ()
+        fits = named > max(1, header.find_header(head, kind)[1]) and set(other.needed) <= set(
+            fields
+        )
+        if fits and (other is not kinds.NODES or header.find_header(head, kind)[1] < 2):
+            message = (
+                f"is a table of {other.key}, not of links; name it under {other.key} in a "
+                f"scenario, or give it to init --{other.key}"
+            )
+            raise InputError(grid.place.fault(message))
+
+
+def is_matrix(rows: Sequence[Row]) -> bool:
+    """Whether the rows have the names of the columns, and numbers after them."""
+    lines = [cells for _, cells in rows if _width(cells) > 1]
+    top, *others = lines or [()]
+    if len(others) < 2 or not all(is_number(c) or c in ("", "-") for r in others for c in r[1:]):
+        return False
+    names = [cells[0] for cells in others]
+    is_labelled = not all(map(is_number, names)) or top[0] == "" or len(top) > 3
+    return is_labelled and set(names) <= set(top) and len(set(names)) == len(names)
+
+
+def _is_bare_matrix(rows: Sequence[Row]) -> bool:
+    """Whether a square has zeros down its diagonal, as no list of links has."""
+    lines = [cells for _, cells in rows]
+    is_wide = len(lines) > 2 and all(len(cells) == len(lines[0]) >= len(lines) for cells in lines)
+    return is_wide and all(shown_text(cells[at]) in ("0", "0.0") for at, cells in enumerate(lines))
+
+
+def untitled(grid: Grid, rows: list[Row], kind: Kind) -> tuple[list[Column], list[Row], list[Row]]:
+    """The columns, the rows that are records, and those that are left out."""
+    records = [row for row in rows if not str(row[1][0]).startswith(_COMMENT_SIGNS)]
+    width = (
+        Counter(_width(cells) for _, cells in records[:1000][::-1]).most_common(1)[0][0]
+        if records
+        else 0
+    )
+    if width < 2:
+        raise InputError(grid.place.fault(header.no_header(kind)))
+    first = 0
+    while first < header.ROWS_SEARCHED and _is_preamble(records[first:], width, grid):
+        first += 1
+    records = records[first:]
+    columns = header.columns_of([""] * max(len(cells) for _, cells in records), kind)
+    _refuse_unknown_header(grid, records, kind, columns)
+    taken = {column.index for column in columns}
+    free = (at for at in range(len(records[0][1])) if at not in taken and records[0][1][at] != "")
+    absent = [field for field in kind.needed if all(field != column.field for column in columns)]
+    columns += [
+        Column(at, field, "") for field, at in zip(absent[: 2 + (width == 3)], free, strict=False)
+    ]
+    kept = {number for number, _ in records}
+    return columns, records, [row for row in rows if row[0] not in kept]
+
+
+def _width(cells: Sequence[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _is_preamble(rows: Sequence[Row], width: int, grid: Grid) -> bool:
+    """Whether the first row is a title, or holds the counts of the nodes and the links."""
+    cells = [cell for cell in rows[0][1] if cell != ""]
+    if len(cells) == 1:
+        return True
+    if len(cells) == 2 and shown_text(cells[1]) == str(len(rows) - 1):
+        return shown_text(cells[0]) == str(len(_names(rows[1:])))
+    return (
+        grid.is_spaced
+        and len(cells) != width
+        and _names(rows[1:]).isdisjoint(cells[:2])
+        and not any(map(is_number, cells[:2]))
+    )
+
+
+def _names(rows: Sequence[Row]) -> set[Cell]:
+    return {name for _, cells in rows for name in [cell for cell in cells if cell != ""][:2]}
+
+
+def _refuse_unknown_header(grid: Grid, rows: list[Row], kind: Kind, chosen: list[Column]) -> None:
+    """Taking titles for a link would make up two nodes."""
+    (number, first), below = rows[0], rows[1:]
+    ends = [shown_text(cell) for cell in first if cell != ""][:2]
+    if not below or any(map(is_number, first)) or not _names(below).isdisjoint(ends):
+        return
+    over_numbers = any(
+        cell != "" and is_number(cell_at(below[0][1], at)) for at, cell in enumerate(first)
+    )
+    if over_numbers or (len(below) > 1 and all(column.field != "source" for column in chosen)):
+        titled = as_typed(grid.source, dict(zip(ends, kind.needed, strict=False)))
+        message = (
+            f"{' and '.join(map(quoted, ends))} may be titles, but are not known ones. If they "
+            f"are, {titled}. If this row is a link, map the columns 1 and 2 instead. If it is a "
+            "remark, start it with #"
+        )
+        raise InputError(grid.place.fault(message, number))

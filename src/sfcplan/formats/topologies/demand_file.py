@@ -1,0 +1,94 @@
+"""Demands in a file of their own, paired with the nodes of a topology."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sfcplan.formats.files import file_error
+from sfcplan.formats.tables import Table, read_grid
+from sfcplan.formats.tables.grid import Cell, Grid, Row, is_number, shown_text
+from sfcplan.formats.tables.kinds import Kind
+from sfcplan.formats.tables.names import Names
+from sfcplan.formats.tables.pairs import is_matrix
+from sfcplan.formats.topologies import format_of, read_raw
+from sfcplan.formats.topologies.demands import Demand, demand_faults, settle_demands
+from sfcplan.formats.topologies.names import name_nodes
+from sfcplan.formats.topologies.raw import RawDemand, RawTopology, refuse
+from sfcplan.model import InputError
+
+_NO_DEMAND = ("", "-", "0", 0)
+_TOTALS = ("total", "sum")
+
+
+def read_demands(
+    source: str, kind: Kind, names: Mapping[str, str]
+) -> tuple[list[Demand], list[str]]:
+    """The demands and the notes. `names` are the network's, by id; an end may be either."""
+    is_table = format_of(Path(source)) == "table"
+    file = (
+        _table(source, kind, list(names.values())) if is_table else read_raw(source, Path(), kind)
+    )
+    if not file.demands:
+        raise file_error(source, "holds no demands; name a matrix or a list of them")
+    refuse(demand_faults(file))
+    ends = {end: demand for demand in file.demands[::-1] for end in (demand.source, demand.target)}
+    own_names, known = name_nodes(file.nodes)[0], Names("node", names.values())
+    has_names = (is_table or file.nodes) and all(
+        own_names.get(end, end) in known.known for end in ends
+    )
+    by_id = not has_names and not file.nodes and ends.keys() <= names.keys()
+    matched = {}
+    for end, demand in ends.items():
+        try:
+            matched[end] = names[end] if by_id else known.one(own_names.get(end, end))
+        except ValueError as error:
+            raise InputError(file.fault(demand, str(error))) from None
+    demands, notes = settle_demands(file, matched)
+    told = f"The {len(demands):,} demands are from {Path(source).name}{', by node id' * by_id}."
+    return demands, [told, *(file.notes if is_table else ()), *notes]
+
+
+def _table(source: str, kind: Kind, nodes: list[str]) -> RawTopology:
+    grid = read_grid(source, Path(), kind, nodes)
+    rows = list(grid.rows)
+    grid = replace(grid, rows=rows)
+    lines = [row for row in rows if len(row[1]) - row[1].count("") > 1 or row[1][0] in nodes]
+    lines = [row for row in lines if not str(row[1][0]).startswith("#")]
+    if is_matrix(lines):
+        grid = _as_list(
+            grid, lines[1:], lines[0][1][1 - max(len(cells) for _, cells in lines[1:]) :]
+        )
+    elif _is_bare_matrix(lines, len(nodes)):
+        grid = _as_list(
+            grid,
+            [(n, [node, *cells]) for node, (n, cells) in zip(nodes, lines, strict=True)],
+            nodes,
+        )
+        grid.notes.append(
+            "The matrix has no names, so it is read in the topology's order of nodes."
+        )
+    table = Table(grid, kind, Names("node", ()), Names("function", ()))
+    refuse(table.faults)
+    demands = []
+    for record, row in zip(table.records, table.row_numbers, strict=True):
+        start, end = record["between"]
+        demands.append(RawDemand(start, end, record["rate"], row))
+    return RawTopology(table.file, [], [], table.notes, demands=demands, is_table=True)
+
+
+def _is_bare_matrix(rows: Sequence[Row], size: int) -> bool:
+    if len(rows) != size or any(len(cells) != size for _, cells in rows):
+        return False
+    is_numeric = all(is_number(cell) or cell in _NO_DEMAND for _, cells in rows for cell in cells)
+    return is_numeric and (size != 3 or all(rows[at][1][at] in _NO_DEMAND for at in range(size)))
+
+
+def _as_list(grid: Grid, rows: Sequence[Row], targets: Sequence[Cell]) -> Grid:
+    """A matrix, whose rows start with their source, as the rows of a list."""
+    listed: list[Row] = [(rows[0][0], ["source", "target", "rate"])]
+    for number, (source, *cells) in rows:
+        for target, cell in zip(targets, cells, strict=False):
+            is_total = any(shown_text(end).casefold() in _TOTALS for end in (source, target))
+            if cell not in _NO_DEMAND and not is_total:
+                listed.append((number, [shown_text(source), shown_text(target), cell]))
+    return replace(grid, rows=listed, is_spaced=False)
