@@ -1,6 +1,6 @@
-"""How reading grows with the number of chains, and how soon oversized input is refused.
+"""How reading grows with the chains and the links, and how soon oversized input is refused.
 
-python -m benchmarks.reading [growth] [limits]
+python -m benchmarks.reading [growth] [networks] [limits]
 """
 
 import json
@@ -10,6 +10,7 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -94,9 +95,15 @@ def _apart(work: Any, *arguments: object) -> Any:
 
 
 def growth(folder: Path) -> None:
-    print("| Format | 10,000 chains | 100,000 chains | Time ratio | Memory ratio |")
-    for suffix, repeats in REPEATS.items():
-        paths = [_apart(_write_sound, Path(tempfile.mkdtemp(dir=folder)), n, suffix) for n in SIZES]
+    _print_growth(folder, "chains", _write_sound, REPEATS)
+
+
+def _print_growth(
+    folder: Path, things: str, write: Callable[[Path, int, str], Path], runs_of: dict[str, int]
+) -> None:
+    print(f"| Format | 10,000 {things} | 100,000 {things} | Time ratio | Memory ratio |")
+    for suffix, repeats in runs_of.items():
+        paths = [_apart(write, Path(tempfile.mkdtemp(dir=folder)), n, suffix) for n in SIZES]
         rounds = [[_apart(_read, path) for path in paths] for _ in range(repeats)]
         readings = [sorted(runs)[repeats // 2] for runs in zip(*rounds, strict=True)]
         few, many = readings
@@ -107,6 +114,48 @@ def growth(folder: Path) -> None:
         print(f"| {suffix.upper()} | {figures} | {ratios} |", flush=True)
 
 
+def _network_files(links: int) -> dict[str, str]:
+    """The same links in each format, on a twentieth as many nodes."""
+    nodes = links // 20
+    pairs = [(at % nodes, (at % nodes + 1 + at // nodes) % nodes) for at in range(links)]
+    rows = [f"n{one},n{other},{10 + at % 900}.5" for at, (one, other) in enumerate(pairs)]
+    table = "\n".join(["source,target,length", *rows])
+    repetita = [f"NODES {nodes}", "label x y", *(f"n{node} 0 0" for node in range(nodes))]
+    repetita += [f"EDGES {links}", *(f"e {one} {other} 1 1000000 500" for one, other in pairs)]
+    fibre = {"type": "Fiber", "params": {"length": 80, "length_units": "km"}}
+    gnpy = {
+        "elements": [{"uid": f"n{node}", "type": "Roadm"} for node in range(nodes)]
+        + [{"uid": f"f{at}", **fibre} for at in range(links)],
+        "connections": [
+            {"from_node": tail, "to_node": head}
+            for at, (one, other) in enumerate(pairs)
+            for tail, head in ((f"n{one}", f"f{at}"), (f"f{at}", f"n{other}"))
+        ],
+    }
+    text = "\n".join(rows).replace(",", " ")
+    return {
+        "csv": table,
+        "xlsx": table,
+        "txt": text,
+        "graph": "\n".join(repetita),
+        "json": json.dumps(gnpy),
+    }
+
+
+def _write_network(folder: Path, links: int, suffix: str) -> Path:
+    text = _network_files(links)[suffix]
+    content = oversized.workbook(oversized.sheet_rows(text)) if suffix == "xlsx" else text.encode()
+    (folder / f"net.{suffix}").write_bytes(content)
+    columns = {3: "length"} if suffix == "txt" else {}
+    network = {"topology": {"file": f"net.{suffix}", "columns": columns}}
+    (path := folder / "scenario.json").write_text(json.dumps({"network": network}), "utf-8")
+    return path
+
+
+def networks(folder: Path) -> None:
+    _print_growth(folder, "links", _write_network, dict.fromkeys(_network_files(100), 3))
+
+
 def limits(folder: Path) -> None:
     for name in oversized.CASES:
         seconds, megabytes, refusal = _apart(_read, _apart(write_oversized, folder, name))
@@ -115,5 +164,5 @@ def limits(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or ("growth", "limits"):
-            {"growth": growth, "limits": limits}[part](Path(scratch))
+        for part in sys.argv[1:] or ("growth", "networks", "limits"):
+            {"growth": growth, "networks": networks, "limits": limits}[part](Path(scratch))

@@ -181,7 +181,7 @@ def test_mapped_attributes(scenario_on):
     assert [(n.name, n.cpu, n.memory) for n in network.nodes] == [("x", 0, 0.512), ("b", 0, 2)]
     assert network.nodes[0].position == (1, 2)
     assert (network.links[0].capacity, network.links[0].delay) == (40_000, 3)
-    assert any("not read: ram (on 2)" in note for note in load(scenario_on(*elements)).notes)
+    assert any("ram (on 2)" in note for note in load(scenario_on(*elements)).notes)
 
 
 @pytest.mark.parametrize(
@@ -200,3 +200,62 @@ def test_a_faulty_mapping(scenario_on, only_fault, block, words):
     fault = only_fault(scenario_on(node("a", cores=1), extra=f"  attributes:\n    {block}"))
     assert fault.position == "line 4"
     assert words in fault.message
+
+
+def test_every_unread_attribute_is_named_once(scenario_on):
+    nodes = node("a", label="A", lat=1, lon=2, Country="DE"), node("b", Country="FR", cpu=1)
+    elements = (
+        '<data key="Creator">x</data>',
+        *nodes,
+        edge("a", "b", colour="red", bw=1, capacity=2),
+    )
+    notes = " ".join(note for note in load(scenario_on(*elements)).notes if "not read" in note)
+    for words in ("Creator", "Country (on 2)", "colour (on 1)", "bw (on 1)"):
+        assert notes.count(words) == 1
+    assert not any(read in notes for read in ("label", "lat", "cpu", "capacity"))
+
+
+@pytest.mark.parametrize(
+    ("attributes", "capacity", "delay"),
+    [
+        ({"distance": 2000}, None, 10),
+        ({"Length": "100 miles"}, None, 0.804672),
+        ({"length_m": 2000}, None, 0.01),
+        ({"length": "long"}, None, 0),
+        ({"latency_us": 250, "bandwidth_gbps": 10}, 10_000, 0.25),
+        ({"latency": 250, "bandwidth": 10}, None, 0),
+        ({"LinkFwdCap": 100, "LinkBkwdCap": 20}, 20, 0),
+        ({"LinkFwdCap": 10, "LinkBkwdCap": 20}, 10, 0),
+        ({"LinkLabel": "OC-3"}, 155.52, 0),
+        ({"LinkLabel": "OC48/STM16"}, 2488.32, 0),
+        ({"LinkLabel": "45 Mbps DS-3"}, 44.736, 0),
+        ({"LinkLabel": "OC-3", "LinkSpeedRaw": 1e9}, 1000, 0),
+        *(({"LinkLabel": label}, None, 0) for label in ("1-20Gbps", "2x10Gb/s", "OC3/OC48", "7")),
+    ],
+)
+def test_what_a_link_states(scenario_on, attributes, capacity, delay):
+    [link] = load(scenario_on(node("a"), node("b"), edge("a", "b", **attributes))).network.links
+    assert (link.capacity, link.delay) == (capacity, pytest.approx(delay))
+
+
+@pytest.mark.parametrize("field", ["delay", "length"])
+def test_a_length_can_be_mapped(scenario_on, field):
+    extra = f"  attributes: {{links: {{{field}: {{attribute: span, unit: km}}}}}}"
+    path = scenario_on(node("a"), node("b"), edge("a", "b", span=3000), extra=extra)
+    assert load(path).network.links[0].delay == 15
+
+
+def test_units_that_the_graph_states_hold(scenario_on):
+    elements = '<data key="delay_unit">us</data>', node("a"), node("b"), edge("a", "b", delay=500)
+    assert load(scenario_on(*elements)).network.links[0].delay == 0.5
+
+
+def test_parallel_links_are_as_slow_as_the_longest(scenario_on):
+    links = edge("a", "b", delay=1), edge("a", "b", length=1000)
+    assert load(scenario_on(node("a"), node("b"), *links)).network.links[0].delay == 5
+
+
+@pytest.mark.parametrize(("end", "names"), [("b", ["a", "b"]), ("box", ["box", "a", "b"])])
+def test_a_group_box_is_a_node_only_if_it_is_linked(scenario_on, end, names):
+    box = f'<node id="box"><graph>{node("a")}{node("b")}</graph></node>'
+    assert list(load(scenario_on(box, edge("a", end))).network.node_by_name) == names

@@ -249,3 +249,26 @@ def test_input_past_a_limit_is_refused_under_a_memory_cap(write):
     messages = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     for words, message in zip(cases.values(), messages.splitlines(), strict=True):
         assert words in message
+
+
+@pytest.mark.parametrize(
+    ("declared", "codec", "name"),
+    [
+        ("GBK", "gbk", "北京"),
+        ("Shift_JIS", "cp932", "東京"),
+        ("cp949", "cp949", "서울"),
+        ("Big5", "big5", "臺北"),
+    ],
+)
+def test_xml_is_read_in_the_encoding_that_it_declares(write, declared, codec, name):
+    text = f'<?xml version="1.0" encoding="{declared}"?>' + graphml(f'<node id="{name}"/>')
+    assert read(write(text, "net.graphml", codec))[0].network.nodes[0].name == name
+
+
+@pytest.mark.parametrize("keys", [("source", "destination"), ("from", "to"), ("src", "dst")])
+@pytest.mark.parametrize("nodes", [{"nodes": [{"name": "a"}, {"name": "b"}]}, {}])
+def test_json_links_may_name_their_ends_in_other_ways(write, keys, nodes):
+    ends = dict(zip(keys, "ab", strict=True))
+    data = nodes | {"links": [ends], "demands": [ends | {"demand_value": 40}]}
+    _, topology = read(write(json.dumps(data), "net.json"))
+    assert (topology.links, topology.demands) == ([{"between": ("a", "b")}], [("a", "b", 40)])
