@@ -118,3 +118,13 @@ def test_the_planners_case_needs_no_edit():
     assert (len(scenario.chains), scenario.doubts) == (60, ())
     assert scenario.network.node_by_name["London"].cost == 2000
     assert sfcplan.solve(scenario, "greedy").gain > 0
+
+
+def test_one_column_number_for_two_files(run):
+    Path("net.txt").write_text("a b 200\nb c 400\n")
+    Path("traffic.txt").write_text("a b 5 9\nb c 6 9\n")
+    words = ("inspect", "net.txt", "--demands", "traffic.txt", "--column", "3=length", "--column")
+    found = json.loads(run(*words, "3=rate", "--json").stdout)
+    assert found["demand_total"] == 11
+    assert any("from their length" in note for note in found["assumptions"])
+    assert "twice" in run(*words, "3=delay", code=2).stderr

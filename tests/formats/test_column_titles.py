@@ -101,3 +101,10 @@ def test_a_faulty_choice(chains, columns, words):
     with pytest.raises(InputError) as caught:
         chains([GERMAN, *ROWS[1:]], columns)
     assert words in str(caught.value)
+
+
+def test_a_common_title_over_other_content_is_left_unread(write):
+    write("Site,Disk\na,SSD\nb,HDD\n", "n.csv")
+    write("From,To,Speed,Length\na,b,10GbE,long\n", "l.csv")
+    doubts = load(write("network: {nodes: n.csv, links: l.csv}")).doubts
+    assert all(title in " ".join(doubts) for title in ("'Disk'", "'Speed'", "'Length'"))

@@ -73,7 +73,8 @@ def test_a_workbook(tmp_path, has_header):
         ("node1 node2\nnode2 node3\n", ["node1 node2", "node2 node3"]),
         ("# FromNodeId ToNodeId\n0 1\n1 2\n", ["0 1", "1 2"]),
         ("3 2\n1 2 5\n2 3 5\n", ["1 2", "2 3"]),
-        ("a b {}\nb c {}\n", ["a b", "b c"]),
+        ("a b {'weight': 3}\nb c {}\n", ["a b", "b c"]),
+        ("a -> b\nb -- c\n", ["a b", "b c"]),
         ("a b 10 Gbit/s # leased\nb c 1 Gbit/s\n", ["a b", "b c"]),
     ],
 )
@@ -115,6 +116,10 @@ def test_two_directions_are_one_link_and_repeats_add(write):
     assert [(link.capacity, link.delay) for link in links] == [(10, 2), (10, 1)]
 
 
+def test_a_title_may_be_a_unit_of_length(write):
+    assert links_of(write("from,to,Miles\na,b,100\n", "net.csv")) == [(("a", "b"), 160.9344)]
+
+
 def test_an_assumed_unit_is_told_with_the_way_to_change_it(write):
     scenario, _ = load_any(str(write("from,to,latency\na,b,2\n", "net.csv")))
     assert any("columns: {latency: delay (ms)}" in note for note in scenario.notes)
@@ -131,6 +136,11 @@ def test_an_assumed_unit_is_told_with_the_way_to_change_it(write):
         ("Customer,Services,From,To,Bandwidth,SLA\nx,nat,a,b,1,2\n", "a table of chains"),
         ("Site,Lat,Lon\na,1,2\nb,3,4\n", "a table of nodes"),
         ("from,to,length\na,b,-1\n", "row 2: link 'a' - 'b', length: must be at least 0"),
+        ("Backbone,,2026\na,b,10\nb,c,20\n", "row 1: link, target: is empty"),
+        (",0,1\n0,a,b\n1,b,c\n", "source"),
+        ("Von,Nach,2025\na,b,10\nb,c,20\n", "--column Von=source --column Nach=target"),
+        ("L1,a,b\nL2,b,c\n", "columns 2 and 3"),
+        ("Milton Keynes Hull 80\nHull Leeds 30\nLeeds York 40\n", "4 words where 3"),
         ("from,to\na,\n", "target: is empty"),
         ("from,to\n", "has no nodes"),
         ("".join(f"hub n{i}\n" for i in range(5000)), "5,000 nodes"),

@@ -37,8 +37,11 @@ DEMAND_FILES = {
     "bare list": "Köln Mainz 7.5\nMainz Bonn 3\n",
     "list of ids": "0 2 7.5\n2 1 3\n",
     "matrix": "Busy hour\n,Bonn,Köln,Mainz\nKöln,0,-,7.5\nBonn,,,0\nMainz,3,0,0\n",
-    "matrix with totals": "
-    ""from/to;Köln;Bonn;Mainz;Total\nKöln;0;0;7,5;7,5\nBonn;0;0;0;0\nMainz;0;3;0;3\nTotal;0;3;7,5;10,5\n",
+    "matrix with totals": "from/to;Köln;Bonn;Mainz;Total\nKöln;0;0;7,5;7,5\nBonn;0;0;0;0\n"
+    "Mainz;0;3;0;3\nTotal;0;3;7,5;10,5\n",
+    "matrix with a last row": ",Bonn,Mainz,Köln\nKöln,0,7.5,0,\nMainz,3,0,0,\nTotal,3,7.5,0,\n",
+    "matrix with short rows": ",Bonn,Mainz,Köln\nBonn\nKöln,0,7.5\nMainz,3\n",
+    "matrix named on top": "Köln,Bonn,Mainz\n0,0,7.5\n0,0,0\n0,3,0\n",
     "spaced matrix": "Köln Bonn Mainz\nKöln 0 0 7.5\nBonn 0 0 0\nMainz 0 3 0\n",
     "bare matrix": "0 0 7.5\n0 0 0\n0 3 0\n",
     "topology": json.dumps(
@@ -111,6 +114,11 @@ def test_one_of_several_files_of_demands_is_not_guessed(write):
     scenario, topology = load_any(str(write(REPETITA, "net.graph")))
     assert not topology.demands
     assert "choose one with --demands" in scenario.notes[-1]
+
+
+def test_damaged_demands_that_were_not_asked_for_are_only_told(write):
+    write(REPETITA_DEMANDS[:-9], "net.demands")
+    assert "not read" in load_any(str(write(REPETITA, "net.graph")))[0].notes[-1]
 
 
 def test_a_cut_off_repetita_file_is_refused(write):

@@ -97,7 +97,7 @@ def test_a_blank_end_point_is_told(loaded, end):
         ({"length": "100 miles"}, {}, 0.804672),
         ({"length": 0}, {}, 0),
         ({"length": 2000, "delay": 12}, {}, 12),
-        ({"length": 2000}, {"delay": 1}, 10),
+        ({"length": 2000}, {"delay": 12}, 12),
         ({}, {}, 9 * 111.195 * 0.005 * 1.3),
     ],
 )

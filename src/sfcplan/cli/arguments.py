@@ -88,12 +88,12 @@ def _check_writable(path: Path) -> None:
         raise sfcplan.InputError(f"{path}: cannot write into {folder}; choose another place")
 
 
-def column_choices(entries: list[str] | None) -> dict[str, str]:
+def column_choices(entries: list[str] | None) -> list[tuple[str, str]]:
     """The values of `--column`, as in a scenario's `columns`."""
     parts = [entry.rpartition("=") for entry in entries or ()]
     if not all(title and field for title, _, field in parts):
         raise sfcplan.InputError("--column takes TITLE=FIELD, such as --column '3=length (km)'")
-    return {title: field for title, _, field in parts}
+    return [(title, field) for title, _, field in parts]
 
 
 class Command(TyperCommand):

@@ -17,7 +17,7 @@ _SAVE = "save it as XLSX or CSV"
 _FOREIGN = {
     "a BRITE topology": (
         rb"\ATopology: *\( *\d+ Nodes",
-        "in Python, read it with fnss.parse_brite and save its links with nx.write_edgelist",
+        "in Python, read it with fnss.parse_brite and save its links as a CSV file",
     ),
     "a containerlab topology": (
         rb"(?m)\A(?!.*^network *:).*?^topology: *(?:#[^\n]*)?\r?$"

@@ -72,15 +72,6 @@ def _without_blanks(kind: Kind, record: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in record.items() if not (is_blank(value) and key in fields)}
 
 
-def _with_defaults(defaults: dict[str, Any], record: object) -> object:
-    """A link's own length says more than a default delay."""
-    if not isinstance(record, dict):
-        return record
-    return {
-        key: v for key, v in defaults.items() if key != "delay" or "length" not in record
-    } | record
-
-
 def overlay(
     kind: Kind, defaults: dict[str, Any], base: Sequence[dict[str, Any]], own: Sequence[object]
 ) -> Overlay:
@@ -98,4 +89,5 @@ def overlay(
         else:
             records.append(_without_blanks(kind, record))
         own_index[place] = index
-    return Overlay([_with_defaults(defaults, record) for record in records], own_index)
+    complete = [defaults | record if isinstance(record, dict) else record for record in records]
+    return Overlay(complete, own_index)

@@ -1,7 +1,7 @@
 """Ways in that need no scenario file: a bare topology, loose tables, or a networkx graph."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -20,9 +20,12 @@ from sfcplan.formats.topologies.repetita import demands_beside
 from sfcplan.model import InputError, Network, Scenario
 from sfcplan.model.errors import quoted
 
+Choices = Mapping[str, str] | Sequence[tuple[str, str]]
+"""What columns hold, by their title or number. One number may recur, for different files."""
+
 
 def load_any(
-    source: str, columns: Mapping[str, str] | None = None, demands: str | None = None
+    source: str, columns: Choices = (), demands: str | None = None
 ) -> tuple[Scenario, Topology]:
     """A scenario and its topology, or a bare topology as a scenario with only a network."""
     if not is_topology(source):
@@ -31,7 +34,7 @@ def load_any(
             raise InputError(f"{source}: is a scenario; --column and --demands go with a topology")
         return scenario, section.topology
     files = {"topology": source} | ({"demands": demands} if demands else {})
-    shares = share_choices(columns or {}, files)
+    shares = share_choices(columns, files)
     entries = {key: {"file": file, "columns": shares[key]} for key, file in files.items()}
     return load_parts({"topology": entries["topology"]}, {}, entries.get("demands"))
 
@@ -58,9 +61,13 @@ def load_parts(
         notes.append(f"{len(beside)} files of demands lie beside it; choose one with --demands.")
     elif demands is not None or beside:
         names = topology.names or {node.name: node.name for node in scenario.network.nodes}
-        found, told = read_demands(
-            *source_and_kind(demands or str(beside[0]), kinds.DEMANDS), names
-        )
+        file, kind = source_and_kind(demands or str(beside[0]), kinds.DEMANDS)
+        try:
+            found, told = read_demands(file, kind, names)
+        except InputError as error:
+            if demands is not None:
+                raise
+            found, told = [], [f"The demands beside it are not read: {error.faults[0]}."]
         topology, notes = replace(topology, demands=found), [*notes, *told]
     collection, _, name = topology.origin.partition(":")
     file = WORKBOOK.sub(r"\1", source)
@@ -76,12 +83,10 @@ def table_records(entry: object, key: str) -> list[dict[str, Any]]:
     return table.records
 
 
-def share_choices(
-    columns: Mapping[str, str], files: Mapping[str, str]
-) -> dict[str, dict[str, str]]:
+def share_choices(columns: Choices, files: Mapping[str, str]) -> dict[str, dict[str, str]]:
     """Give each of the command line's choices to the files, by their key, that it fits."""
     shares: dict[str, dict[str, str]] = {key: {} for key in files}
-    for title, text in columns.items():
+    for title, text in columns.items() if isinstance(columns, Mapping) else columns:
         fitting = [
             key for key, file in files.items() if len(files) == 1 or _fits(title, text, key, file)
         ]
@@ -89,7 +94,8 @@ def share_choices(
             choice = quoted(f"{title}={text}")
             raise InputError(f"--column {choice}: no table has both that column and that field")
         for key in fitting:
-            shares[key][title] = text
+            if shares[key].setdefault(title, text) != text:
+                raise InputError(f"--column names {quoted(title)} twice for {files[key]}; keep one")
     return shares
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sfcplan.atomic import write_atomically
 from sfcplan.formats.schema import scenario_schema
+from sfcplan.formats.sources import Choices
 from sfcplan.model import InputError
 from sfcplan.starter.request import Request
 from sfcplan.starter.text import SCHEMA_FILE, starter_text
@@ -19,14 +20,14 @@ def write_starter(
     chains: int,
     seed: int,
     tables: Mapping[str, str] | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Choices = (),
 ) -> Path:
     """Write `folder/scenario.yaml` for a topology or some tables. It never replaces a file."""
     path = folder / "scenario.yaml"
     taken = InputError(f"{path}: already exists, and is left as it is; name another folder")
     if os.path.lexists(path):
         raise taken
-    text = starter_text(Request(source, tables or {}, columns or {}), folder, chains, seed)
+    text = starter_text(Request(source, tables or {}, columns), folder, chains, seed)
     try:
         write_atomically(path, text, replace=False)
     except FileExistsError:

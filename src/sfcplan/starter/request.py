@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from sfcplan.formats.sources import share_choices
+from sfcplan.formats.sources import Choices, share_choices
 from sfcplan.formats.tables import WORKBOOK
 from sfcplan.model import InputError
 
@@ -18,7 +18,7 @@ class Request:
     topology: str | None = None
     tables: Mapping[str, str] = field(default_factory=dict)
     """The files of `nodes`, `links`, `functions`, `chains` and `demands`, as far as given."""
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Choices = ()
 
     def __post_init__(self) -> None:
         if {"chains", "demands"} <= self.tables.keys():

@@ -1,5 +1,7 @@
 """Which rows of a table are records, and which columns give which fields."""
 
+import re
+import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -9,11 +11,11 @@ from sfcplan.formats.tables import header, pairs
 from sfcplan.formats.tables.grid import Cell, Grid, Row, cell_at, shown_text
 from sfcplan.formats.tables.header import Column
 from sfcplan.formats.tables.kinds import IGNORE, Kind
+from sfcplan.formats.tables.numerals import CURRENCY
 from sfcplan.formats.tables.strays import Strays, as_typed
 from sfcplan.model import InputError
 from sfcplan.model.errors import quoted, unknown
-
-_TOTALS = ("total", "totals", "sum", "grand total")
+from sfcplan.model.units import Dimension
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def body_of(grid: Grid, kind: Kind) -> Body:
     if kind.is_list_of_pairs and not (named and pairs.is_header(head, start, kind)):
         everything = list(islice(chain(head, remaining), 2 * kind.most))
         columns, rows, left_out = pairs.untitled(grid, everything, kind)
-        number, titles = 0, [""] * len(rows[0][1])
+        number, titles = 0, [""] * statistics.mode(len(cells) for _, cells in rows[::-1])
     elif named:
         (number, titles), below, left_out = head[start], head[start + 1 :], head[:start]
         columns, rows = header.columns_of(titles, kind), []
@@ -50,6 +52,7 @@ def body_of(grid: Grid, kind: Kind) -> Body:
         raise InputError(grid.place.fault(_no_known_title(grid, head, kind)))
     if len(rows) > kind.most or next(remaining, None):
         raise InputError(grid.place.fault(too_many(kind.key, kind.most), rows[-1][0]))
+    columns = [c for c in columns if not _holds_something_else(c, titles, rows, kind)]
     strays = Strays(titles, {column.index for column in columns}, rows)
     chosen = {column.choice for column in columns}
     columns = [column for column in columns if column.field != IGNORE]
@@ -63,17 +66,46 @@ def body_of(grid: Grid, kind: Kind) -> Body:
     return Body(titles, columns, rows, notes, list(strays.doubts(grid.source)))
 
 
+def _holds_something_else(
+    column: Column, titles: Sequence[Cell], rows: list[Row], kind: Kind
+) -> bool:
+    """Whether a common title is over no quantity at all, as `Disk` is over `SSD`."""
+    content, title = kind.columns.get(column.field), shown_text(cell_at(titles, column.index))
+    is_own_name = title.casefold() == column.field != "length"
+    is_meant = column.choice or column.unit or is_own_name or column.field in kind.needed
+    if is_meant or not isinstance(content, Dimension):
+        return False
+    cells = [cell for _, row in rows if (cell := cell_at(row, column.index)) != ""]
+    return bool(cells) and not any(_may_be(content, cell) for cell in cells[:200])
+
+
+def _may_be(dimension: Dimension, cell: Cell) -> bool:
+    if not isinstance(cell, str) or cell.casefold() == "unlimited":
+        return True
+    try:
+        dimension.parse(re.sub(r"[\d.,' \xa0\u202f]+", "1", re.sub(CURRENCY, "", cell), count=1))
+    except ValueError:
+        return False
+    return True
+
+
 def _no_known_title(grid: Grid, head: list[Row], kind: Kind) -> str:
     titles = max((cells for _, cells in head), key=lambda row: len(row) - row.count(""), default=())
     if not (strays := Strays(titles, set(), [])).titles:
         return header.no_header(kind)
-    return f"{header.no_header(kind)}. {_how_to_map(grid, strays, kind.needed)}"
+    return f"{header.no_header(kind)}. {_how_to_map(grid, strays, kind.needed, kind)}"
 
 
-def _how_to_map(grid: Grid, strays: Strays, fields: Sequence[str]) -> str:
-    choices = dict(zip(map(strays.key, strays.titles), fields, strict=False))
+def _how_to_map(grid: Grid, strays: Strays, fields: Sequence[str], kind: Kind) -> str:
+    unused, choices = list(map(strays.key, strays.titles)), {}
+    for field in fields[: len(unused)]:
+        words = re.findall(r"[a-z]{4,}", f"{field} {kind.other_titles.get(field, '')}")
+        alike = (title for title in unused if any(word in title.lower() for word in words))
+        choices[title := next(alike, unused[0])] = field
+        unused.remove(title)
     return (
-        f"Not used: {strays.listed(list(strays.titles))}. To say which title gives which field, "
+        f"Not used: {strays.listed(list(strays.titles))}. To say which title gives which "
+        "field, as for example: "
         f"{as_typed(grid.source, choices)}"
     )
 
@@ -84,7 +116,8 @@ def _header_faults(
     fields = [column.field for column in columns]
     absent = [field for field in kind.columns if field not in fields]
     for title in strays.titles.values():
-        if near := header.nearest_field(title, absent):
+        near = None if header.columns_of([title], kind) else header.nearest_field(title, absent)
+        if near:
             absent.remove(near)
             yield (
                 f"unknown column {quoted(title)}; did you mean {near!r}? Rename it, or map it to "
@@ -93,7 +126,7 @@ def _header_faults(
     if missing := [field for field in kind.needed if field in absent]:
         subject = "the column {} is" if len(missing) == 1 else "the columns {} are"
         remedy = f"a table of {kind.key} needs {', '.join(kind.needed)}"
-        mapping = f". {_how_to_map(grid, strays, missing)}" if strays.titles else ""
+        mapping = f". {_how_to_map(grid, strays, missing, kind)}" if strays.titles else ""
         yield f"{subject.format(', '.join(map(repr, missing)))} missing; {remedy}{mapping}"
     for field in dict.fromkeys(field for field in fields if fields.count(field) > 1):
         yield f"several columns give {field!r}; keep one of them, or map the others to {IGNORE}"
@@ -113,7 +146,7 @@ def _is_comment(cells: Sequence[Cell]) -> bool:
 
 def _is_total(cells: Sequence[Cell], columns: list[Column], kind: Kind) -> bool:
     lacks = any(cell_at(cells, c.index) == "" for c in columns if c.field in kind.needed)
-    return _first(cells).casefold().rstrip(":") in _TOTALS and (lacks or kind.key == "nodes")
+    return _first(cells).casefold().rstrip(":") in pairs.TOTALS and (lacks or kind.key == "nodes")
 
 
 def _notes(

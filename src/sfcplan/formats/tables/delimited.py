@@ -65,11 +65,13 @@ def _words(line: str, kind: Kind) -> list[str]:
     line = trimmed(line.replace("\xa0", " "))
     found = islice(_WORD.finditer(re.split(r"[ \t]#", line.lstrip("#"))[0]), MOST_COLUMNS + 1)
     words: list[str] = []
-    for word in (match[1] or match[0] for match in found if match[0] != "{}"):
+    for word in (match[1] or match[0] for match in found):
+        if len(words) == 1 and re.fullmatch(r"<?(?:-{1,2}|=)>?|[→↔–]", word):  # as in `a -> b`
+            continue
         if len(words) > 2 and re.fullmatch(UNIT_WORD, word) and is_number(words[-1]):
             words[-1] += f" {word}"
         else:
-            words.append(word)
+            words.append("" if word == "{}" else word)  # from networkx, for no attributes
     is_comment = line.startswith("#") and len(columns_of(words[:2], kind)) < 2
     return [line] if is_comment else words
 

@@ -9,7 +9,7 @@ from sfcplan.formats.tables.grid import Cell, Row, shown_text
 from sfcplan.formats.tables.kinds import MONEY, Content, Kind
 from sfcplan.formats.tables.names import folded
 from sfcplan.formats.tables.numerals import CURRENCY
-from sfcplan.model.units import RATE, Dimension
+from sfcplan.model.units import LENGTH, RATE, Dimension
 
 ROWS_SEARCHED = 30
 _LONGEST_TITLE = 100
@@ -135,6 +135,8 @@ def _readings(title: str) -> Iterator[tuple[str, str, bool]]:
         yield _folded(bracketed[1]), bracketed[2].removeprefix("in ").strip(), True
     for gap in re.finditer(r"[\s_,/-]+(?:in[\s_]+)?|(?<=[a-z])(?=[A-Z%])", title):
         yield _folded(title[: gap.start()]), title[gap.end() :].strip(), False
+    if len(title) > 1 and LENGTH.factor(title):
+        yield "length", title, True
     yield _folded(title), "", True
 
 

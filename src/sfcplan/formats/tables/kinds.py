@@ -99,7 +99,7 @@ LINKS = Kind(
         "target": f"destination, {_TARGET}",
         "capacity": "bandwidth, bw, speed",
         "delay": "latency",
-        "length": "distance, fibre length, fiber length, km",
+        "length": "distance, fibre length, fiber length",
     },
 )
 FUNCTIONS = Kind(

@@ -11,7 +11,9 @@ from sfcplan.formats.tables.strays import as_typed
 from sfcplan.model import InputError
 from sfcplan.model.errors import quoted
 
+TOTALS = ("total", "totals", "sum", "grand total")
 _COMMENT_SIGNS = ("#", "%", "//")
+_ENDS_AFTER_IDS = {"1": kinds.IGNORE, "2": "source", "3": "target"}
 _OTHER_KINDS = (kinds.CHAINS, kinds.FUNCTIONS, kinds.NODES)
 
 
@@ -47,9 +49,10 @@ def is_matrix(rows: Sequence[Row]) -> bool:
     """Whether the rows have the names of the columns, and numbers after them."""
     lines = [cells for _, cells in rows if _width(cells) > 1]
     top, *others = lines or [()]
-    if len(others) < 2 or not all(is_number(c) or c in ("", "-") for r in others for c in r[1:]):
+    values = [is_number(cell) or cell in ("", "-") for cells in others for cell in cells[1:]]
+    names = [cells[0] for cells in others if shown_text(cells[0]).casefold() not in TOTALS]
+    if len(names) < 2 or 3 * sum(values) <= 2 * len(values):
         return False
-    names = [cells[0] for cells in others]
     is_labelled = not all(map(is_number, names)) or top[0] == "" or len(top) > 3
     return is_labelled and set(names) <= set(top) and len(set(names)) == len(names)
 
@@ -72,13 +75,16 @@ def untitled(grid: Grid, rows: list[Row], kind: Kind) -> tuple[list[Column], lis
     if width < 2:
         raise InputError(grid.place.fault(header.no_header(kind)))
     first = 0
-    while first < header.ROWS_SEARCHED and _is_preamble(records[first:], width, grid):
+    while first < min(header.ROWS_SEARCHED, len(records) - 1) and _is_preamble(
+        records[first:], width, grid
+    ):
         first += 1
     records = records[first:]
     columns = header.columns_of([""] * max(len(cells) for _, cells in records), kind)
     _refuse_unknown_header(grid, records, kind, columns)
     taken = {column.index for column in columns}
-    free = (at for at in range(len(records[0][1])) if at not in taken and records[0][1][at] != "")
+    filled = {at for _, cells in records for at, cell in enumerate(cells) if cell != ""}
+    free = sorted(filled - taken)
     absent = [field for field in kind.needed if all(field != column.field for column in columns)]
     columns += [
         Column(at, field, "") for field, at in zip(absent[: 2 + (width == 3)], free, strict=False)
@@ -101,7 +107,7 @@ def _is_preamble(rows: Sequence[Row], width: int, grid: Grid) -> bool:
     return (
         grid.is_spaced
         and len(cells) != width
-        and _names(rows[1:]).isdisjoint(cells[:2])
+        and _names(rows[1:]).isdisjoint(cells)
         and not any(map(is_number, cells[:2]))
     )
 
@@ -110,16 +116,32 @@ def _names(rows: Sequence[Row]) -> set[Cell]:
     return {name for _, cells in rows for name in [cell for cell in cells if cell != ""][:2]}
 
 
+def _starts_with_ids(rows: Sequence[Row]) -> bool:
+    """Whether no name in the first column recurs, while the next two columns share names."""
+    first, second, third = ({cell_at(cells, at) for _, cells in rows} - {""} for at in range(3))
+    shared = (name for name in second & third if not is_number(name))
+    return len(first) >= len(rows) - 1 and first.isdisjoint(second) and any(shared)
+
+
 def _refuse_unknown_header(grid: Grid, rows: list[Row], kind: Kind, chosen: list[Column]) -> None:
     """Taking titles for a link would make up two nodes."""
     (number, first), below = rows[0], rows[1:]
     ends = [shown_text(cell) for cell in first if cell != ""][:2]
-    if not below or any(map(is_number, first)) or not _names(below).isdisjoint(ends):
+    if all(column.field != "source" for column in chosen) and _starts_with_ids(rows):
+        message = (
+            "its ends seem to be in columns 2 and 3; if so, "
+            f"{as_typed(grid.source, _ENDS_AFTER_IDS)}. If not, map 1 and 2"
+        )
+        raise InputError(grid.place.fault(message))
+    if not below or any(map(is_number, ends)) or not _names(below).isdisjoint(ends):
+        return
+    if grid.is_spaced and len(first) != len(below[0][1]):  # which is the fault to tell
         return
     over_numbers = any(
-        cell != "" and is_number(cell_at(below[0][1], at)) for at, cell in enumerate(first)
+        cell != "" and not is_number(cell) and is_number(cell_at(below[0][1], at))
+        for at, cell in enumerate(first)
     )
-    if over_numbers or (len(below) > 1 and all(column.field != "source" for column in chosen)):
+    if over_numbers or all(column.field != "source" for column in chosen):
         titled = as_typed(grid.source, dict(zip(ends, kind.needed, strict=False)))
         message = (
             f"{' and '.join(map(quoted, ends))} may be titles, but are not known ones. If they "

@@ -68,10 +68,10 @@ class Strays:
 def as_typed(file: str, choices: dict[str, str]) -> str:
     """What to write for some choices, in a scenario and on the command line."""
     entries = ", ".join(f"{_yaml(title)}: {field}" for title, field in choices.items())
-    first = "=".join(next(iter(choices.items())))
+    flags = " ".join(f"--column {shlex.quote('='.join(choice))}" for choice in choices.items())
     return (
         f"in a scenario, put {{file: {_yaml(file)}, columns: {{{entries}}}}} for the file's name; "
-        f"with init or inspect, add such as --column {shlex.quote(first)}"
+        f"with init or inspect, add {flags}"
     )
 
 

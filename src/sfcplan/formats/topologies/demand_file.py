@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from sfcplan.formats.files import file_error
@@ -9,7 +10,7 @@ from sfcplan.formats.tables import Table, read_grid
 from sfcplan.formats.tables.grid import Cell, Grid, Row, is_number, shown_text
 from sfcplan.formats.tables.kinds import Kind
 from sfcplan.formats.tables.names import Names
-from sfcplan.formats.tables.pairs import is_matrix
+from sfcplan.formats.tables.pairs import TOTALS, is_matrix
 from sfcplan.formats.topologies import format_of, read_raw
 from sfcplan.formats.topologies.demands import Demand, demand_faults, settle_demands
 from sfcplan.formats.topologies.names import name_nodes
@@ -17,7 +18,6 @@ from sfcplan.formats.topologies.raw import RawDemand, RawTopology, refuse
 from sfcplan.model import InputError
 
 _NO_DEMAND = ("", "-", "0", 0)
-_TOTALS = ("total", "sum")
 
 
 def read_demands(
@@ -54,16 +54,14 @@ def _table(source: str, kind: Kind, nodes: list[str]) -> RawTopology:
     grid = replace(grid, rows=rows)
     lines = [row for row in rows if len(row[1]) - row[1].count("") > 1 or row[1][0] in nodes]
     lines = [row for row in lines if not str(row[1][0]).startswith("#")]
+    top = lines[0][1] if lines else ()
     if is_matrix(lines):
-        grid = _as_list(
-            grid, lines[1:], lines[0][1][1 - max(len(cells) for _, cells in lines[1:]) :]
-        )
+        has_corner = all(top[0] != cells[0] for _, cells in lines[1:])
+        grid = _as_list(grid, lines[1:], top[has_corner:])
+    elif set(top) <= set(nodes) and _is_bare_matrix(lines[1:], len(top)):
+        grid = _as_list(grid, _labelled(lines[1:], top), top)
     elif _is_bare_matrix(lines, len(nodes)):
-        grid = _as_list(
-            grid,
-            [(n, [node, *cells]) for node, (n, cells) in zip(nodes, lines, strict=True)],
-            nodes,
-        )
+        grid = _as_list(grid, _labelled(lines, nodes), nodes)
         grid.notes.append(
             "The matrix has no names, so it is read in the topology's order of nodes."
         )
@@ -77,18 +75,23 @@ def _table(source: str, kind: Kind, nodes: list[str]) -> RawTopology:
 
 
 def _is_bare_matrix(rows: Sequence[Row], size: int) -> bool:
-    if len(rows) != size or any(len(cells) != size for _, cells in rows):
+    if not rows or len(rows) != size or any(len(cells) != size for _, cells in rows):
         return False
     is_numeric = all(is_number(cell) or cell in _NO_DEMAND for _, cells in rows for cell in cells)
     return is_numeric and (size != 3 or all(rows[at][1][at] in _NO_DEMAND for at in range(size)))
+
+
+def _labelled(rows: Sequence[Row], names: Sequence[Cell]) -> list[Row]:
+    return [(number, [name, *cells]) for name, (number, cells) in zip(names, rows, strict=True)]
 
 
 def _as_list(grid: Grid, rows: Sequence[Row], targets: Sequence[Cell]) -> Grid:
     """A matrix, whose rows start with their source, as the rows of a list."""
     listed: list[Row] = [(rows[0][0], ["source", "target", "rate"])]
     for number, (source, *cells) in rows:
-        for target, cell in zip(targets, cells, strict=False):
-            is_total = any(shown_text(end).casefold() in _TOTALS for end in (source, target))
+        for target, cell in zip_longest(targets, cells, fillvalue=""):
+            is_total = any(shown_text(end).casefold() in TOTALS for end in (source, target))
             if cell not in _NO_DEMAND and not is_total:
                 listed.append((number, [shown_text(source), shown_text(target), cell]))
+    grid.notes.append("The rows of the matrix are the sources. No unit in its titles is read.")
     return replace(grid, rows=listed, is_spaced=False)
