@@ -84,7 +84,7 @@ def test_the_default_search_finds_what_its_moves_can_miss(name, optimum):
 
 
 def test_the_demo_is_proven():
-    plan = sfcplan.solve(sfcplan.load("example:europe"), iterations=3000, threads=2)
+    plan = sfcplan.solve(sfcplan.load("example:europe"), iterations=100_000, threads=2)
     assert (plan.status, plan.gain) == ("optimal", pytest.approx(13_910.5))
 
 

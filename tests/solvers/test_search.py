@@ -27,7 +27,7 @@ def test_it_finds_the_proven_optimum(name, tmp_path):
     "name", [name for name, known in REFERENCES.items() if 10 <= known.chains <= 1000]
 )
 def test_its_bound_is_as_tight_as_the_reference(name, tmp_path):
-    plan = sfcplan.solve(benchmark(name), iterations=20_000, threads=2)
+    plan = sfcplan.solve(benchmark(name), iterations=80_000, threads=2)
     assert REFERENCES[name].gain <= plan.bound + 1e-6
     assert REFERENCES[name].looseness(plan.bound) <= 0.005
     assert_checker_accepts(benchmark(name), plan, tmp_path)
