@@ -70,6 +70,7 @@ def test_a_workbook(tmp_path, has_header):
             ["Sydney,+AU1 Perth,+AU2", "Perth,+AU2 Darwin,+AU3"],
         ),
         ("New York,San Jose\nSan Jose,El Paso\n", ["New York San Jose", "San Jose El Paso"]),
+        ("from,to,Length \uff08km\uff09\na,b\xa0c,1\nb  c,d,1\n", ["a b c", "b c d"]),
         ("node1 node2\nnode2 node3\n", ["node1 node2", "node2 node3"]),
         ("# FromNodeId ToNodeId\n0 1\n1 2\n", ["0 1", "1 2"]),
         ("3 2\n1 2 5\n2 3 5\n", ["1 2", "2 3"]),

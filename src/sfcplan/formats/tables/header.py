@@ -13,7 +13,7 @@ from sfcplan.model.units import LENGTH, RATE, Dimension
 
 ROWS_SEARCHED = 30
 _LONGEST_TITLE = 100
-_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]][\s*:]*", re.S)
+_BRACKETED = re.compile(r"(.*?)[(\[\uff08](.*)[)\]\uff09][\s*:]*", re.S)
 _MONEY_UNIT = re.compile(
     rf"(?:{CURRENCY})?(?:\s*(?:/|per)\s*(?:mbit/s|mbps|month|year|day|hour))*", re.I
 )

@@ -21,7 +21,7 @@ def read_link_list(source: str, folder: Path, kind: Kind) -> RawTopology:
     refuse(table.faults)
     links = []
     for record, row in zip(table.records, table.row_numbers, strict=True):
-        one, other = record.pop("between")
+        one, other = (" ".join(end.split()) for end in record.pop("between"))
         links.append(RawLink(one, other, record, place=row))
     nodes = nodes_of(links)
     check_size(table.file, nodes, links)
@@ -29,7 +29,7 @@ def read_link_list(source: str, folder: Path, kind: Kind) -> RawTopology:
     spellings = Counter(folded(node.id) for node in nodes)
     if alike := [node.id for node in nodes if spellings[folded(node.id)] > 1]:
         notes.append(
-            f"Names that differ only in letter case or spacing are taken as different nodes: "
+            f"Names that differ only in letter case are taken as different nodes: "
             f"{len(alike)} (such as {alike[0]}). If they are one, spell them alike."
         )
     links = with_opposites_paired(links)
