@@ -7,7 +7,6 @@ from typing import Any
 from sfcplan.formats.limits import MOST_LINKS, MOST_NODES
 from sfcplan.model import Fault, InputError, Link, Node
 from sfcplan.model.errors import quoted
-from sfcplan.model.record import is_blank
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def check_defaults(kind: Kind, block: object) -> tuple[dict[str, Any], list[Faul
         return {}, [
             Fault(f"expected a record of keys and values, but found {quoted(block)}", place)
         ]
-    block = _without_blanks(kind, block)
+    block = kind.record.without_blanks(block)
     if kind.identity_field in block:
         message = f"cannot have a default; move this record to {kind.key}"
         return {}, [Fault(message, (*place, kind.identity_field))]
@@ -64,12 +63,6 @@ def check_defaults(kind: Kind, block: object) -> tuple[dict[str, Any], list[Faul
     except InputError as error:
         return {}, [replace(fault, location=(*place, *fault.location)) for fault in error.faults]
     return {field: getattr(sample, field) for field in block}, []
-
-
-def _without_blanks(kind: Kind, record: dict[str, Any]) -> dict[str, Any]:
-    """So that they hide nothing. The record itself refuses an unknown key, blank or not."""
-    fields = kind.record.model_fields
-    return {key: value for key, value in record.items() if not (is_blank(value) and key in fields)}
 
 
 def overlay(
@@ -85,9 +78,9 @@ def overlay(
             records.append(record)
         elif (identity := kind.identify(record.get(kind.identity_field))) in untouched:
             place = untouched.pop(identity)
-            records[place] = records[place] | _without_blanks(kind, record)
+            records[place] = records[place] | kind.record.without_blanks(record)
         else:
-            records.append(_without_blanks(kind, record))
+            records.append(kind.record.without_blanks(record))
         own_index[place] = index
     complete = [defaults | record if isinstance(record, dict) else record for record in records]
     return Overlay(complete, own_index)

@@ -134,7 +134,10 @@ class ScenarioRecord(ClosedRecord):
     @model_validator(mode="before")
     @classmethod
     def _leave_out_blanks(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
+        return cls.without_blanks(data) if isinstance(data, dict) else data
+
+    @classmethod
+    def without_blanks(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """An unknown key stays, blank or not, for the record to refuse."""
         fields = cls.__pydantic_fields__
         return {key: v for key, v in data.items() if not (is_blank(v) and key in fields)}

@@ -16,7 +16,7 @@ from sfcplan.model import Chain, Changes, InputError, PathShare, Plan, Scenario
 from sfcplan.model.errors import quoted
 from sfcplan.model.units import format_money, format_rate, format_time
 from sfcplan.solvers.planning import checked_plan, require_scenario
-from sfcplan.solvers.run import Run
+from sfcplan.solvers.run import POLL_SECONDS, Run
 from sfcplan.solvers.solution import Route, fresh_names
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from sfcplan.solvers.search.kernel import Embedding, InstanceKey
 
 _STEPS_FOR_EACH_MOVE = 200
-_POLL_SECONDS = 0.05
 _CACHED_ROUTES = 20_000
 
 
@@ -143,7 +142,7 @@ class LiveNetwork:
             with run.catching_interrupt(), ThreadPoolExecutor(1) as pool:
                 improving = pool.submit(self._kernel.improve, moves, steps, control)
                 try:
-                    while wait([improving], _POLL_SECONDS).not_done and not run.interrupted:
+                    while wait([improving], POLL_SECONDS).not_done and not run.interrupted:
                         pass
                 finally:  # whatever ends the wait, the names must follow the kernel's moves
                     control.stop()

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 Item = TypeVar("Item")
+POLL_SECONDS = 0.05
+"""How often a thread that waits for the kernel looks for Ctrl-C."""
 
 
 class Stopped(Exception):

@@ -87,3 +87,8 @@ class Solution:
             )
             instances[index] = Instance(name=name, function=kind, node=nodes[node])
         return instances
+
+
+def is_within(gain: float | None, gap: float, bound: float | None) -> bool:
+    """Whether a valid plan's gain is proven to be within a relative gap of the best."""
+    return gain is not None and bound is not None and bound - gain <= max(gap, 5e-7) * abs(gain)

@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from sfcplan.formats.limits import too_many
 from sfcplan.formats.tables import header, pairs
-from sfcplan.formats.tables.grid import Cell, Grid, Row, cell_at, shown_text
+from sfcplan.formats.tables.grid import Cell, Grid, Row, cell_at, count_filled, shown_text
 from sfcplan.formats.tables.header import Column
 from sfcplan.formats.tables.kinds import IGNORE, Kind
 from sfcplan.formats.tables.numerals import CURRENCY
@@ -34,7 +34,7 @@ def body_of(grid: Grid, kind: Kind) -> Body:
     start, named = header.find_header(head, kind)
     titles: Sequence[Cell]
     if kind.is_list_of_pairs:
-        pairs.refuse_other_table(grid, head, kind)
+        pairs.refuse_other_table(grid, head, kind, named)
     if kind.is_list_of_pairs and not (named and pairs.is_header(head, start, kind)):
         everything = list(islice(chain(head, remaining), 2 * kind.most))
         columns, rows, left_out = pairs.untitled(grid, everything, kind)
@@ -90,7 +90,7 @@ def _may_be(dimension: Dimension, cell: Cell) -> bool:
 
 
 def _no_known_title(grid: Grid, head: list[Row], kind: Kind) -> str:
-    titles = max((cells for _, cells in head), key=lambda row: len(row) - row.count(""), default=())
+    titles = max((cells for _, cells in head), key=count_filled, default=())
     if not (strays := Strays(titles, set(), [])).titles:
         return header.no_header(kind)
     return f"{header.no_header(kind)}. {_how_to_map(grid, strays, kind.needed, kind)}"

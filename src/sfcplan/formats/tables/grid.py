@@ -63,6 +63,10 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
     return cells[index] if index < len(cells) else ""
 
 
+def count_filled(cells: Sequence[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
 def is_number(cell: Cell) -> bool:
     """Whether a cell starts like a number, with any decimal mark, and has at most a unit after."""
     return (

@@ -4,7 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sfcplan.formats.tables import header, kinds
-from sfcplan.formats.tables.grid import Cell, Grid, Row, cell_at, is_number, shown_text
+from sfcplan.formats.tables.grid import (
+    Cell,
+    Grid,
+    Row,
+    cell_at,
+    count_filled,
+    is_number,
+    shown_text,
+)
 from sfcplan.formats.tables.header import Column
 from sfcplan.formats.tables.kinds import Kind
 from sfcplan.formats.tables.strays import as_typed
@@ -24,7 +32,8 @@ def is_header(head: Sequence[Row], at: int, kind: Kind) -> bool:
     return not any(map(is_number, titles[:2])) and below.isdisjoint(filter(None, titles[:2]))
 
 
-def refuse_other_table(grid: Grid, head: Sequence[Row], kind: Kind) -> None:
+def refuse_other_table(grid: Grid, head: Sequence[Row], kind: Kind, own_fields: int) -> None:
+    """`own_fields` is how many of this kind's fields the best header names."""
     if is_matrix(head) or _is_bare_matrix(head):
         raise InputError(
             grid.place.fault(
@@ -34,10 +43,8 @@ def refuse_other_table(grid: Grid, head: Sequence[Row], kind: Kind) -> None:
     for other in _OTHER_KINDS if kind.key == "links" and not kind.choices else ():
         at, named = header.find_header(head, other)
         fields = {column.field for column in header.columns_of(head[at][1], other)} if named else ()
-        fits = named > max(1, header.find_header(head, kind)[1]) and set(other.needed) <= set(
-            fields
-        )
-        if fits and (other is not kinds.NODES or header.find_header(head, kind)[1] < 2):
+        fits = named > max(1, own_fields) and set(other.needed) <= set(fields)
+        if fits and (other is not kinds.NODES or own_fields < 2):
             message = (
                 f"is a table of {other.key}, not of links; name it under {other.key} in a "
                 f"scenario, or give it to init --{other.key}"
@@ -47,7 +54,7 @@ def refuse_other_table(grid: Grid, head: Sequence[Row], kind: Kind) -> None:
 
 def is_matrix(rows: Sequence[Row]) -> bool:
     """Whether the rows have the names of the columns, and numbers after them."""
-    lines = [cells for _, cells in rows if _width(cells) > 1]
+    lines = [cells for _, cells in rows if count_filled(cells) > 1]
     top, *others = lines or [()]
     values = [is_number(cell) or cell in ("", "-") for cells in others for cell in cells[1:]]
     names = [cells[0] for cells in others if shown_text(cells[0]).casefold() not in TOTALS]
@@ -68,7 +75,7 @@ def untitled(grid: Grid, rows: list[Row], kind: Kind) -> tuple[list[Column], lis
     """The columns, the rows that are records, and those that are left out."""
     records = [row for row in rows if not str(row[1][0]).startswith(_COMMENT_SIGNS)]
     width = (
-        Counter(_width(cells) for _, cells in records[:1000][::-1]).most_common(1)[0][0]
+        Counter(count_filled(cells) for _, cells in records[:1000][::-1]).most_common(1)[0][0]
         if records
         else 0
     )
@@ -91,10 +98,6 @@ def untitled(grid: Grid, rows: list[Row], kind: Kind) -> tuple[list[Column], lis
     ]
     kept = {number for number, _ in records}
     return columns, records, [row for row in rows if row[0] not in kept]
-
-
-def _width(cells: Sequence[Cell]) -> int:
-    return len(cells) - cells.count("")
 
 
 def _is_preamble(rows: Sequence[Row], width: int, grid: Grid) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sfcplan.formats.files import file_error
 from sfcplan.formats.tables import Table, read_grid
-from sfcplan.formats.tables.grid import Cell, Grid, Row, is_number, shown_text
+from sfcplan.formats.tables.grid import Cell, Grid, Row, count_filled, is_number, shown_text
 from sfcplan.formats.tables.kinds import Kind
 from sfcplan.formats.tables.names import Names
 from sfcplan.formats.tables.pairs import TOTALS, is_matrix
@@ -52,7 +52,7 @@ def _table(source: str, kind: Kind, nodes: list[str]) -> RawTopology:
     grid = read_grid(source, Path(), kind, nodes)
     rows = list(grid.rows)
     grid = replace(grid, rows=rows)
-    lines = [row for row in rows if len(row[1]) - row[1].count("") > 1 or row[1][0] in nodes]
+    lines = [row for row in rows if count_filled(row[1]) > 1 or row[1][0] in nodes]
     lines = [row for row in lines if not str(row[1][0]).startswith("#")]
     top = lines[0][1] if lines else ()
     if is_matrix(lines):

@@ -12,7 +12,7 @@ from sfcplan.solvers.programs.integer import IntegerModel
 from sfcplan.solvers.programs.repair import repaired
 from sfcplan.solvers.programs.scip import Outcome, Scip, check_model_path
 from sfcplan.solvers.run import Progress, Run, Stopped
-from sfcplan.solvers.solution import Solution
+from sfcplan.solvers.solution import Solution, is_within
 
 
 def check_options(gap: float, write_model: Path | None) -> None:
@@ -25,11 +25,6 @@ def valid_gain(problem: Problem, solution: Solution) -> float | None:
     """The solution's gain, if it keeps every limit and serves the required chains."""
     evaluation = evaluate(problem.scenario, solution.to_plan(problem.scenario))
     return evaluation.gain if evaluation.valid else None
-
-
-def is_within(gain: float | None, gap: float, bound: float | None) -> bool:
-    """Whether a valid plan's gain is proven to be within a relative gap of the best."""
-    return gain is not None and bound is not None and bound - gain <= max(gap, 5e-7) * abs(gain)
 
 
 @dataclass

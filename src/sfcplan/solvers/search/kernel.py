@@ -9,8 +9,8 @@ from itertools import pairwise
 from sfcplan import _search
 from sfcplan.model.errors import quoted
 from sfcplan.solvers.problem import Problem, Request
-from sfcplan.solvers.run import Progress, Run
-from sfcplan.solvers.solution import Assignment, Placement, Route, Solution
+from sfcplan.solvers.run import POLL_SECONDS, Progress, Run
+from sfcplan.solvers.solution import Assignment, Placement, Route, Solution, is_within
 from sfcplan.solvers.uses import heaviest_instances, usable
 
 Embedding = tuple[list[tuple[int, int]], list[tuple[int, float, list[int]]]]
@@ -21,7 +21,6 @@ _CUT_SHORT = (
     "The time limit came before the search had got past its first plan, so a rejected chain may "
     "have room or pay after all. A longer limit would help."
 )
-POLL_SECONDS = 0.05
 _FINISHING_FACTOR = 16
 """Checking and explaining a plan takes about this many times as long as building the problem."""
 
@@ -86,7 +85,7 @@ class Kernel:
         requests, gain, bound = self._problem.requests, self.control.gain, self.control.bound
         if self.ended_in_construction() and len(solution.assignments) < len(requests):
             return _CUT_SHORT
-        is_best = gain is not None and bound is not None and bound - gain <= 5e-7 * abs(gain)
+        is_best = is_within(gain, 0.0, bound)
         if not given_up or (is_best and not any(requests[index].required for index in given_up)):
             return None
         first = quoted(self._problem.scenario.chains[given_up[0]].name)

@@ -9,10 +9,10 @@ from dataclasses import replace
 from sfcplan.model import InputError
 from sfcplan.solvers.problem import Problem
 from sfcplan.solvers.programs.linear import Program
-from sfcplan.solvers.run import Run, Stopped
+from sfcplan.solvers.run import POLL_SECONDS, Run, Stopped
 from sfcplan.solvers.search import located, whole
-from sfcplan.solvers.search.kernel import POLL_SECONDS, Kernel
-from sfcplan.solvers.solution import Solution
+from sfcplan.solvers.search.kernel import Kernel
+from sfcplan.solvers.solution import Solution, is_within
 
 _MOST_CHOICES = 400
 """Of a host for a function of a chain, for the exact model to be worth trying."""
@@ -92,7 +92,7 @@ def _tighten(
 
 def proven(problem: Problem, solution: Solution, run: Run) -> Solution:
     """Spend the rest of the time on the exact model. Any other threads search on beside it."""
-    from sfcplan.solvers.programs.optimum import is_within, valid_gain
+    from sfcplan.solvers.programs.optimum import valid_gain
 
     if is_within(valid_gain(problem, solution), 0.0, solution.bound):
         return replace(solution, note=None)
